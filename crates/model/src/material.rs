@@ -1,0 +1,128 @@
+//! Surfaces in glTF's metallic-roughness terms, which every format is mapped onto.
+
+use glam::Affine2;
+
+/// How a surface looks. Each factor multiplies its map, and colours are linear.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Material {
+    /// The name in the file.
+    pub name: String,
+    /// RGBA.
+    pub base_color: [f32; 4],
+    /// sRGB colour, and alpha unless there is an `alpha_map`.
+    pub base_color_map: Option<Map>,
+    /// Its alpha channel stands in for that of `base_color_map`.
+    pub alpha_map: Option<Map>,
+    /// What alpha does.
+    pub alpha_mode: AlphaMode,
+    /// 0 for a dielectric, 1 for a metal.
+    pub metallic: f32,
+    /// Read from the blue channel.
+    pub metallic_map: Option<Map>,
+    /// Perceptual roughness, from 0 to 1.
+    pub roughness: f32,
+    /// Read from the green channel.
+    pub roughness_map: Option<Map>,
+    /// Scales a dielectric's reflection; 1 is 4% head-on.
+    pub specular: f32,
+    /// Tangent-space normals, with green toward the top of the image.
+    pub normal_map: Option<Map>,
+    /// Scales the normal map's x and y.
+    pub normal_scale: f32,
+    /// Read from the red channel.
+    pub occlusion_map: Option<Map>,
+    /// 0 ignores the occlusion map, 1 applies it whole.
+    pub occlusion_strength: f32,
+    /// Light that the surface gives off.
+    pub emissive: [f32; 3],
+    /// sRGB colour.
+    pub emissive_map: Option<Map>,
+    /// Whether back faces are drawn.
+    pub double_sided: bool,
+    /// Whether the base colour is shown as it is, with no lighting.
+    pub unlit: bool,
+}
+
+impl Default for Material {
+    /// An opaque, double-sided dielectric in sRGB 0.8 grey.
+    fn default() -> Self {
+        const GREY: f32 = 0.603_827_36;
+        Self {
+            name: String::new(),
+            base_color: [GREY, GREY, GREY, 1.0],
+            base_color_map: None,
+            alpha_map: None,
+            alpha_mode: AlphaMode::Opaque,
+            metallic: 0.0,
+            metallic_map: None,
+            roughness: 0.5,
+            roughness_map: None,
+            specular: 1.0,
+            normal_map: None,
+            normal_scale: 1.0,
+            occlusion_map: None,
+            occlusion_strength: 1.0,
+            emissive: [0.0; 3],
+            emissive_map: None,
+            double_sided: true,
+            unlit: false,
+        }
+    }
+}
+
+/// What a material's alpha does.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum AlphaMode {
+    /// Nothing.
+    Opaque,
+    /// The surface is cut away where alpha is below this.
+    Mask(f32),
+    /// The surface is blended over what lies behind it.
+    Blend,
+}
+
+/// An image, and how it lies on a surface.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Map {
+    /// Index into [`Model::images`](crate::Model::images).
+    pub image: usize,
+    /// Index into [`Mesh::uvs`](crate::Mesh::uvs). A mesh without that set takes (0, 0).
+    pub uv_set: usize,
+    /// Applied to the texture coordinates.
+    pub transform: Affine2,
+    /// Along u and along v.
+    pub wrap: [Wrap; 2],
+    /// Whether magnified texels stay square.
+    pub nearest: bool,
+    /// Whether mip levels are used when the image is minified.
+    pub mipmaps: bool,
+}
+
+/// What lies beyond the edge of an image.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Wrap {
+    /// The image again.
+    Repeat,
+    /// The image again, every other one mirrored.
+    Mirror,
+    /// The last texel.
+    Clamp,
+}
+
+/// A decoded image.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Image {
+    /// The file's name, or the name that the model gives it.
+    pub name: String,
+    /// In texels.
+    pub width: u32,
+    /// In texels.
+    pub height: u32,
+    /// RGBA with straight alpha, top row first.
+    pub texels: Vec<[u8; 4]>,
+}

@@ -1,0 +1,44 @@
+//! Indexed geometry with one material.
+
+/// What a mesh's indices describe.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Topology {
+    /// Three indices each, counter-clockwise from the front.
+    #[default]
+    Triangles,
+    /// Two indices each.
+    Lines,
+    /// One index each.
+    Points,
+}
+
+/// Primitives of one kind, one material and one object.
+///
+/// A vertex attribute is either empty or as long as `positions`.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Mesh {
+    /// How `indices` are grouped.
+    pub topology: Topology,
+    /// Indices into the vertex attributes.
+    pub indices: Vec<u32>,
+    /// Finite positions, relative to [`Model::origin`](crate::Model::origin).
+    pub positions: Vec<[f32; 3]>,
+    /// Unit normals. The triangles of a model always have them.
+    pub normals: Vec<[f32; 3]>,
+    /// Unit tangents, with the bitangent's sign last, as in glTF.
+    pub tangents: Vec<[f32; 4]>,
+    /// Sets of texture coordinates, with (0, 0) at the top left of an image.
+    pub uvs: Vec<Vec<[f32; 2]>>,
+    /// Linear RGBA, which multiplies the material's base colour.
+    pub colors: Vec<[f32; 4]>,
+    /// For each triangle, bit `k` is set where its edge from corner `k` to the next only cuts
+    /// across one of the file's polygons. Empty when there is no such edge.
+    pub diagonals: Vec<u8>,
+    /// Index into [`Model::materials`](crate::Model::materials). With none, the mesh takes its
+    /// vertex colours, or else [`Material::default`](crate::Material::default)'s grey.
+    pub material: Option<usize>,
+    /// Index into [`Model::objects`](crate::Model::objects).
+    pub object: usize,
+}
