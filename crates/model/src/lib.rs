@@ -1,10 +1,46 @@
-//! Reads OBJ, STL, PLY and glTF files into one [`Model`].
+//! Reads OBJ, STL, PLY and glTF files, as they are really exported, into one [`Model`].
+//!
+//! ```
+//! use nearplane_model::{Model, Topology};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("square.obj");
+//! std::fs::write(&path, "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\n")?;
+//!
+//! let model = Model::load(&path)?;
+//! assert_eq!(model.count(Topology::Triangles), 2);
+//! assert_eq!(model.meshes[0].normals[0], [0.0, 0.0, 1.0]);
+//! assert!(model.warnings.is_empty());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Polygons arrive as triangles with normals, colours in linear light, and textures decoded. What
+//! cannot be read is an [`Error`]; what is only missing, such as a texture, is one of
+//! [`Model::warnings`]. [`Model::from_meshes`] builds a model in memory instead.
+//!
+//! Loading uses the current [rayon](https://docs.rs/rayon) pool. The result is the same, bit for
+//! bit, on every machine and with any number of threads.
 
+mod color;
+mod error;
+mod files;
+mod format;
+mod geometry;
+mod in_memory;
+mod limits;
+mod load;
 mod material;
 mod mesh;
 mod model;
+mod obj;
+mod report;
+mod text;
+mod texture;
 
+pub use error::Error;
+pub use format::Format;
 pub use glam;
+pub use load::LoadOptions;
 pub use material::{AlphaMode, Image, Map, Material, Wrap};
 pub use mesh::{Mesh, Topology};
 pub use model::Model;

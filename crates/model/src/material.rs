@@ -71,6 +71,21 @@ impl Default for Material {
     }
 }
 
+impl Material {
+    /// Every place for a map.
+    pub(crate) fn maps_mut(&mut self) -> [&mut Option<Map>; 7] {
+        [
+            &mut self.base_color_map,
+            &mut self.alpha_map,
+            &mut self.metallic_map,
+            &mut self.roughness_map,
+            &mut self.normal_map,
+            &mut self.occlusion_map,
+            &mut self.emissive_map,
+        ]
+    }
+}
+
 /// What a material's alpha does.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -101,6 +116,14 @@ pub struct Map {
     pub mipmaps: bool,
 }
 
+impl Map {
+    /// The image with this index, repeating and smoothly filtered, on the first set of coordinates.
+    pub fn new(image: usize) -> Self {
+        let wrap = [Wrap::Repeat; 2];
+        Self { image, uv_set: 0, transform: Affine2::IDENTITY, wrap, nearest: false, mipmaps: true }
+    }
+}
+
 /// What lies beyond the edge of an image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -125,4 +148,14 @@ pub struct Image {
     pub height: u32,
     /// RGBA with straight alpha, top row first.
     pub texels: Vec<[u8; 4]>,
+}
+
+impl Image {
+    /// An unnamed image of RGBA texels, top row first.
+    ///
+    /// Returns `None` unless there are `width * height` texels, and at least one.
+    pub fn new(width: u32, height: u32, texels: Vec<[u8; 4]>) -> Option<Self> {
+        let fits = !texels.is_empty() && u64::from(width) * u64::from(height) == texels.len() as u64;
+        fits.then_some(Self { name: String::new(), width, height, texels })
+    }
 }

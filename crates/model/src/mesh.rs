@@ -13,6 +13,17 @@ pub enum Topology {
     Points,
 }
 
+impl Topology {
+    /// The number of indices in one primitive.
+    pub(crate) fn corners(self) -> usize {
+        match self {
+            Self::Triangles => 3,
+            Self::Lines => 2,
+            Self::Points => 1,
+        }
+    }
+}
+
 /// Primitives of one kind, one material and one object.
 ///
 /// A vertex attribute is either empty or as long as `positions`.
@@ -41,4 +52,16 @@ pub struct Mesh {
     pub material: Option<usize>,
     /// Index into [`Model::objects`](crate::Model::objects).
     pub object: usize,
+}
+
+impl Mesh {
+    /// A mesh of the first object, with no material and no attribute but its positions.
+    pub fn new(topology: Topology, positions: Vec<[f32; 3]>, indices: Vec<u32>) -> Self {
+        Self { topology, positions, indices, ..Self::default() }
+    }
+
+    /// The number of triangles, lines or points.
+    pub fn count(&self) -> usize {
+        self.indices.len() / self.topology.corners()
+    }
 }

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use glam::DVec3;
 
-use crate::{Image, Material, Mesh};
+use crate::geometry::Bounds;
+use crate::{Format, Image, Material, Mesh, Topology};
 
 /// Everything that a file holds, with its node tree flattened into one space.
 #[derive(Clone, Debug)]
@@ -27,4 +28,33 @@ pub struct Model {
     pub warnings: Vec<String>,
     /// Every file that was read, or sought and not found, the model's own first.
     pub files: Vec<PathBuf>,
+    /// The format of the file; `None` for a model that was built in memory.
+    pub format: Option<Format>,
+}
+
+impl Model {
+    pub(crate) fn empty() -> Self {
+        Self {
+            meshes: Vec::new(),
+            objects: Vec::new(),
+            materials: Vec::new(),
+            images: Vec::new(),
+            origin: DVec3::ZERO,
+            up: DVec3::Y,
+            warnings: Vec::new(),
+            files: Vec::new(),
+            format: None,
+        }
+    }
+
+    /// The least and the greatest corner of the box around what is drawn, in the file's own
+    /// coordinates. `None` if nothing is.
+    pub fn bounds(&self) -> Option<[DVec3; 2]> {
+        Bounds::of_meshes(&self.meshes).corners().map(|corners| corners.map(|corner| corner + self.origin))
+    }
+
+    /// The number of triangles, lines or points.
+    pub fn count(&self, topology: Topology) -> usize {
+        self.meshes.iter().filter(|mesh| mesh.topology == topology).map(Mesh::count).sum()
+    }
 }

@@ -1,0 +1,66 @@
+//! What every reader's geometry goes through: triangulation, welding, cleaning and normals.
+
+mod bounds;
+mod normals;
+mod polygon;
+mod smoothing;
+mod vertices;
+mod weld;
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+pub(crate) use bounds::{Bounds, ORIGIN_SAMPLE};
+pub(crate) use polygon::Triangulator;
+pub(crate) use smoothing::{BY_ANGLE, FLAT};
+pub(crate) use weld::weld_vertices;
+
+use crate::{Mesh, Topology};
+
+/// A bit of `Mesh::diagonals` while it is a draft: the triangle is of the same polygon as the one
+/// before it, and shares its normal.
+const SAME_POLYGON: u8 = 0b1000;
+
+/// A mesh as a reader leaves it. Its indices are in range, but its positions may be unused or not
+/// finite, and its normals missing or of any length.
+#[derive(Default)]
+pub(crate) struct Draft {
+    pub(crate) mesh: Mesh,
+    /// Each triangle's smoothing group, [`FLAT`] or [`BY_ANGLE`]. Empty stands for the last.
+    pub(crate) groups: Vec<u32>,
+}
+
+impl From<Mesh> for Draft {
+    fn from(mesh: Mesh) -> Self {
+        Self { mesh, groups: Vec::new() }
+    }
+}
+
+/// Makes drafts keep the promises of [`Mesh`], smoothing them as one surface. Returns the number
+/// of primitives that were dropped for a position that is not finite.
+pub(crate) fn finish(drafts: &mut [Draft], crease_angle: f64) -> usize {
+    let dropped = drafts.par_iter_mut().map(vertices::clean).sum();
+    let mut surface: Vec<_> =
+        drafts.iter_mut().filter(|draft| draft.mesh.topology == Topology::Triangles).collect();
+    normals::fill(&mut surface, crease_angle);
+    for draft in surface {
+        draft.groups = Vec::new();
+        draft.mesh.diagonals.iter_mut().for_each(|bits| *bits &= !SAME_POLYGON);
+        if draft.mesh.diagonals.iter().all(|&bits| bits == 0) {
+            draft.mesh.diagonals = Vec::new();
+        }
+    }
+    dropped
+}
+
+/// In f64, where the product of two f32 values neither overflows nor vanishes.
+#[inline]
+pub(crate) fn widen(vector: [f32; 3]) -> DVec3 {
+    DVec3::from(vector.map(f64::from))
+}
+
+/// The unit vector in this direction, or zero if it has none.
+#[inline]
+pub(crate) fn direction(vector: DVec3) -> [f32; 3] {
+    vector.normalize_or_zero().as_vec3().to_array()
+}

@@ -1,0 +1,92 @@
+//! The normals of the corners that meet at one position: angle-weighted means of face normals.
+
+use glam::Vec3;
+
+/// The group of a face that is smoothed with no other.
+pub(crate) const FLAT: u32 = 0;
+/// The group of a face that is smoothed with those within the crease angle of it.
+pub(crate) const BY_ANGLE: u32 = u32::MAX;
+
+/// With more corners than this, comparing every pair would be slow, and faces are pooled.
+const CROWDED: usize = 96;
+
+#[derive(Clone, Copy)]
+pub(super) struct Corner {
+    pub(super) draft: u32,
+    /// Its place in the draft's indices.
+    pub(super) index: u32,
+    pub(super) vertex: u32,
+    pub(super) group: u32,
+    /// The unit normal of its face, or zero if that has no area.
+    pub(super) face: Vec3,
+    pub(super) angle: f32,
+    /// The result.
+    pub(super) normal: [f32; 3],
+}
+
+pub(super) struct Smoother {
+    /// The cosine of the crease angle, and of half of it.
+    crease: f32,
+    half_crease: f32,
+    /// The direction and the weighted sum of each face, or pool of faces.
+    pools: Vec<(Vec3, Vec3)>,
+}
+
+impl Smoother {
+    pub(super) fn new(crease_angle: f64) -> Self {
+        // The slack keeps rounding from splitting faces that meet at exactly the crease angle.
+        let cosine = |degrees: f64| (libm::cos(degrees.to_radians()) - 1e-6) as f32;
+        Self { crease: cosine(crease_angle), half_crease: cosine(crease_angle / 2.0), pools: Vec::new() }
+    }
+
+    /// Sets the normal of each corner, and may reorder them.
+    pub(super) fn smooth(&mut self, fan: &mut [Corner]) {
+        fan.sort_by_key(|corner| corner.group);
+        for group in fan.chunk_by_mut(|a, b| a.group == b.group) {
+            let mean = weighted_sum(group).try_normalize();
+            // Faces within half the crease angle of their mean are within all of it of each other.
+            let is_near =
+                |corner: &Corner| mean.is_some_and(|mean| corner.face.dot(mean) >= self.half_crease);
+            match group[0].group {
+                FLAT => group.iter_mut().for_each(|corner| corner.set(None)),
+                BY_ANGLE if !group.iter().all(is_near) => self.by_angle(group, mean),
+                _ => group.iter_mut().for_each(|corner| corner.set(mean)),
+            }
+        }
+    }
+
+    fn by_angle(&mut self, corners: &mut [Corner], mean: Option<Vec3>) {
+        // A pool is a cell about 7 degrees wide, so there are never many more than a thousand.
+        let cell = |corner: &Corner| corner.face.to_array().map(|x| (x * 8.0 + 8.5) as u8);
+        let crowded = corners.len() > CROWDED;
+        if crowded {
+            corners.sort_by_key(cell);
+        }
+        let same_pool = |a: &Corner, b: &Corner| crowded && cell(a) == cell(b);
+        self.pools.clear();
+        self.pools
+            .extend(corners.chunk_by(same_pool).map(|pool| (pool[pool.len() / 2].face, weighted_sum(pool))));
+
+        for (pool, &(face, _)) in corners.chunk_by_mut(same_pool).zip(&self.pools) {
+            let near = self.pools.iter().filter(|(other, _)| face.dot(*other) >= self.crease);
+            let sum: Vec3 = near.map(|(_, sum)| *sum).sum();
+            let normal = if face == Vec3::ZERO { mean } else { sum.try_normalize() };
+            pool.iter_mut().for_each(|corner| corner.set(normal));
+        }
+    }
+}
+
+impl Corner {
+    /// Where faces cancel out, each keeps its own normal. One with no area is never seen, and any
+    /// unit vector will do.
+    fn set(&mut self, normal: Option<Vec3>) {
+        self.normal = normal.unwrap_or(if self.face == Vec3::ZERO { Vec3::Z } else { self.face }).to_array();
+    }
+}
+
+/// Zero where the faces cancel out, as those of a two-sided sheet do, and only rounding is left.
+fn weighted_sum(corners: &[Corner]) -> Vec3 {
+    let sum: Vec3 = corners.iter().map(|corner| corner.face * corner.angle).sum();
+    let weight: f32 = corners.iter().map(|corner| corner.angle).sum();
+    if sum.length_squared() > 1e-8 * weight * weight { sum } else { Vec3::ZERO }
+}

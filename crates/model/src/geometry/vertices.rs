@@ -1,0 +1,119 @@
+//! Operations on all the attributes of a mesh's vertices at once.
+
+use super::{Draft, SAME_POLYGON, direction, widen};
+use crate::{Mesh, Topology};
+
+/// Runs `$body` for each attribute of a mesh, whatever its type.
+macro_rules! for_each_attribute {
+    ($mesh:expr, |$values:ident| $body:expr) => {{
+        for $values in [&mut $mesh.positions, &mut $mesh.normals] {
+            $body
+        }
+        for $values in [&mut $mesh.tangents, &mut $mesh.colors] {
+            $body
+        }
+        for $values in &mut $mesh.uvs {
+            $body
+        }
+    }};
+}
+
+impl Mesh {
+    /// Adds a copy of a vertex, and returns its index.
+    pub(super) fn duplicate_vertex(&mut self, vertex: usize) -> u32 {
+        for_each_attribute!(self, |values| values.extend(values.get(vertex).copied()));
+        self.positions.len() as u32 - 1
+    }
+
+    /// Leaves only these vertices, which are in rising order. The caller renumbers the indices.
+    pub(super) fn keep_vertices(&mut self, kept: &[u32]) {
+        for_each_attribute!(self, |values| if !values.is_empty() {
+            kept.iter().enumerate().for_each(|(new, &old)| values[new] = values[old as usize]);
+            values.truncate(kept.len());
+            values.shrink_to_fit();
+        });
+    }
+
+    /// Adds the vertices and primitives of a mesh that has no tangents and at most one set of
+    /// coordinates. An attribute that only one of the two has is filled with zeros, or `no_color`.
+    pub(crate) fn append(&mut self, other: Mesh, no_color: [f32; 4]) {
+        fn join<T: Clone>(ours: &mut Vec<T>, theirs: &[T], [before, after]: [usize; 2], filler: T) {
+            if !ours.is_empty() || !theirs.is_empty() {
+                ours.resize(before, filler.clone());
+                ours.extend_from_slice(theirs);
+                ours.resize(after, filler);
+            }
+        }
+        let vertices = [self.positions.len(), self.positions.len() + other.positions.len()];
+        let primitives = [self.count(), self.count() + other.count()];
+        self.positions.extend_from_slice(&other.positions);
+        self.indices.extend(other.indices.iter().map(|index| index + vertices[0] as u32));
+        join(&mut self.normals, &other.normals, vertices, [0.0; 3]);
+        join(&mut self.colors, &other.colors, vertices, no_color);
+        join(&mut self.diagonals, &other.diagonals, primitives, 0);
+        self.uvs.resize(self.uvs.len().max(other.uvs.len()), Vec::new());
+        if let Some(set) = self.uvs.first_mut() {
+            join(set, other.uvs.first().map_or(&[], Vec::as_slice), vertices, [0.0; 2]);
+        }
+    }
+}
+
+/// Drops what cannot be drawn, and leaves each normal of unit length or zero. Returns the number
+/// of primitives that were dropped.
+pub(super) fn clean(draft: &mut Draft) -> usize {
+    let dropped = drop_unplaced(draft);
+    let mesh = &mut draft.mesh;
+    drop_unused(mesh);
+
+    for value in
+        mesh.uvs.iter_mut().flat_map(|set| set.as_flattened_mut()).chain(mesh.colors.as_flattened_mut())
+    {
+        *value = if value.is_finite() { *value } else { 0.0 };
+    }
+    mesh.normals.iter_mut().for_each(|normal| *normal = direction(widen(*normal)));
+    if mesh.topology != Topology::Triangles && mesh.normals.contains(&[0.0; 3]) {
+        mesh.normals = Vec::new();
+    }
+    for [tangent @ .., sign] in &mut mesh.tangents {
+        (*tangent, *sign) = (direction(widen(*tangent)), if *sign < 0.0 { -1.0 } else { 1.0 });
+    }
+    if mesh.tangents.iter().any(|tangent| tangent[..3] == [0.0; 3]) {
+        mesh.tangents = Vec::new();
+    }
+    dropped
+}
+
+/// Drops the primitives that have a position which is not finite.
+fn drop_unplaced(Draft { mesh, groups }: &mut Draft) -> usize {
+    let finite = |values: &[f32]| values.iter().fold(true, |all, x| all & x.is_finite());
+    if finite(mesh.positions.as_flattened()) {
+        return 0;
+    }
+    let (before, corners) = (mesh.count(), mesh.topology.corners());
+    let placed = |primitive: &[u32]| primitive.iter().all(|&index| finite(&mesh.positions[index as usize]));
+    let kept: Vec<bool> = mesh.indices.chunks(corners).map(placed).collect();
+    for (bits, _) in mesh.diagonals.iter_mut().skip(1).zip(&kept).filter(|(_, kept)| !**kept) {
+        *bits &= !SAME_POLYGON;
+    }
+    fn retain<T>(items: &mut Vec<T>, kept: &[bool], each: usize) {
+        let mut counter = 0..;
+        items.retain(|_| counter.next().is_some_and(|k| kept[k / each]));
+    }
+    retain(&mut mesh.indices, &kept, corners);
+    retain(&mut mesh.diagonals, &kept, 1);
+    retain(groups, &kept, 1);
+    before - mesh.count()
+}
+
+fn drop_unused(mesh: &mut Mesh) {
+    let mut used = vec![false; mesh.positions.len()];
+    mesh.indices.iter().for_each(|&index| used[index as usize] = true);
+    if !used.contains(&false) {
+        return;
+    }
+    let kept: Vec<u32> = (0..used.len() as u32).filter(|&vertex| used[vertex as usize]).collect();
+    let mut renumbered = vec![0; used.len()];
+    kept.iter().zip(0..).for_each(|(&old, new)| renumbered[old as usize] = new);
+    mesh.indices.iter_mut().for_each(|index| *index = renumbered[*index as usize]);
+    mesh.keep_vertices(&kept);
+}

@@ -1,0 +1,39 @@
+//! The most that a file may ask for. docs/formats.md lists the same figures.
+
+use crate::error::{Fault, Result};
+
+/// Triangles, lines and points in a model, instances counted.
+pub(crate) const PRIMITIVES: u64 = 100_000_000;
+/// Vertices in a model.
+pub(crate) const VERTICES: u64 = 3 * PRIMITIVES;
+/// Corners of one polygon.
+pub(crate) const CORNERS: u64 = 2_000_000;
+/// Bytes in a line of text, with its continuations.
+pub(crate) const LINE_BYTES: u64 = 64 << 20;
+/// Texels along one side of an image.
+pub(crate) const IMAGE_SIDE: u64 = 16_384;
+/// Texels in all the images of a model.
+pub(crate) const TEXELS: u64 = 1 << 31;
+/// Meshes in a model, instances counted.
+pub(crate) const INSTANCES: u64 = 2_000_000;
+/// Warnings that are kept.
+pub(crate) const WARNINGS: usize = 100;
+
+/// Refuses a `count` of `what` that is above `limit`.
+pub(crate) fn check(count: u64, limit: u64, what: &str) -> Result<()> {
+    if count <= limit {
+        Ok(())
+    } else {
+        Err(Fault::too_large(format!("{count} {what}, and the limit is {limit}")))
+    }
+}
+
+/// An empty vector with room for `count` items, or an error where the system has no such room.
+pub(crate) fn room_for<T>(count: usize) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    items.try_reserve_exact(count).map_err(|_| {
+        let mebibytes = count.saturating_mul(size_of::<T>()) >> 20;
+        Fault::too_large(format!("it needs another {mebibytes} MiB of memory, which the system refused"))
+    })?;
+    Ok(items)
+}

@@ -1,0 +1,57 @@
+//! Wavefront OBJ and MTL.
+//!
+//! tobj parses both. `repair` stands in front of it and turns the file as it was exported into
+//! the strict subset that tobj reads correctly, keeping aside what tobj would drop. `assemble`
+//! stands behind it and makes meshes.
+
+mod assemble;
+mod elements;
+mod feed;
+mod library;
+mod map;
+mod mtl;
+mod repair;
+mod shading;
+mod syntax;
+mod vertex;
+
+use std::path::Path;
+
+use glam::DVec3;
+
+use crate::error::{Fault, Result};
+use crate::geometry::Bounds;
+use crate::report::Report;
+use crate::{Model, files};
+use library::Libraries;
+use repair::{Plan, Repair};
+
+pub(crate) fn read(path: &Path, crease_angle: f64, report: &mut Report) -> Result<Model> {
+    let mut libraries = Libraries::new(path);
+    let mut plan = Plan::default();
+    let (mut model, notes) = loop {
+        let repair = Repair::new(files::open(path)?, plan)?;
+        let (repair, parsed) = feed::parse(repair, &mut libraries, report)?;
+        if let Some(better) = repair.better_plan() {
+            plan = better;
+            continue;
+        }
+        let parsed = parsed.map_err(|error| Fault::malformed(error.to_string()))?;
+        let mut notes = repair.into_notes();
+        let meshes =
+            assemble::meshes(parsed, std::mem::take(&mut notes.batches), notes.has_objects, crease_angle);
+        match Bounds::of_meshes(&meshes).far_center() {
+            Some(center) if plan.origin.is_none() => plan.origin = Some(center),
+            _ => {
+                break (Model { meshes, origin: plan.origin.unwrap_or(DVec3::ZERO), ..Model::empty() }, notes);
+            }
+        }
+    };
+    for (line, cause) in &notes.warnings {
+        report.warn_at(path, *line, cause);
+    }
+    model.objects = notes.objects.list.iter().map(|(_, name)| syntax::display_name(name)).collect();
+    libraries.apply(&notes.materials.list, &mut model, report);
+    shading::apply_vertex_colors(&mut model);
+    Ok(model)
+}

@@ -1,0 +1,97 @@
+//! Unicode encodings of whole files, and legacy code pages of the names in them.
+
+use std::io::{self, Read};
+
+use encoding_rs::{BIG5, EUC_KR, GB18030, MACINTOSH, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
+
+/// A name as UTF-8 if it is that, else as Windows-1252.
+pub(crate) fn decode(name: &[u8]) -> String {
+    match std::str::from_utf8(name) {
+        Ok(name) => name.to_owned(),
+        Err(_) => WINDOWS_1252.decode_without_bom_handling(name).0.into_owned(),
+    }
+}
+
+/// Everything that a name could say, likeliest first. No file marks its code page, but only the
+/// right reading will match another file's name.
+pub(crate) fn spellings(name: &[u8]) -> Vec<String> {
+    let mut spellings = vec![decode(name)];
+    if std::str::from_utf8(name).is_err() {
+        let pages = [GB18030, SHIFT_JIS, EUC_KR, BIG5, WINDOWS_1251, WINDOWS_1250, MACINTOSH];
+        let readings =
+            pages.iter().filter_map(|page| page.decode_without_bom_handling_and_without_replacement(name));
+        spellings.extend(readings.map(String::from));
+    }
+    spellings
+}
+
+/// UTF-16 or UTF-32.
+#[derive(Clone, Copy)]
+struct Wide {
+    width: usize,
+    big_endian: bool,
+}
+
+impl Wide {
+    /// By its byte-order mark, or else by the zeros around two ASCII characters.
+    fn of(head: &[u8]) -> Option<Self> {
+        let (width, big_endian) = match head {
+            [0xff, 0xfe, 0, 0, ..] | [1..=127, 0, 0, 0, 1..=127, 0, 0, 0] => (4, false),
+            [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=127, 0, 0, 0, 1..=127] => (4, true),
+            [0xff, 0xfe, ..] | [1..=127, 0, 1..=127, 0, ..] => (2, false),
+            [0xfe, 0xff, ..] | [0, 1..=127, 0, 1..=127, ..] => (2, true),
+            _ => return None,
+        };
+        Some(Self { width, big_endian })
+    }
+
+    fn unit(self, bytes: &[u8]) -> u32 {
+        let append = |unit, &byte| unit << 8 | u32::from(byte);
+        if self.big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) }
+    }
+}
+
+/// A stream with UTF-16 and UTF-32 turned into UTF-8, and any other bytes left as they are.
+pub(super) struct Narrowed<R> {
+    source: io::Chain<io::Cursor<Vec<u8>>, R>,
+    wide: Option<Wide>,
+    /// The first half of a surrogate pair, which a block may end with.
+    lead: Option<u32>,
+}
+
+impl<R: Read> Narrowed<R> {
+    pub(super) fn new(mut source: R) -> io::Result<Self> {
+        let mut head = Vec::new();
+        source.by_ref().take(8).read_to_end(&mut head)?;
+        Ok(Self { wide: Wide::of(&head), source: io::Cursor::new(head).chain(source), lead: None })
+    }
+
+    /// Appends the next block to `out`. Returns false at the end.
+    pub(super) fn read_block(&mut self, out: &mut Vec<u8>) -> io::Result<bool> {
+        const BLOCK: usize = 64 << 10;
+        let mut block = self.source.by_ref().take(BLOCK as u64);
+        let Some(wide) = self.wide else {
+            out.reserve(BLOCK);
+            return Ok(block.read_to_end(out)? > 0);
+        };
+        let mut bytes = Vec::with_capacity(BLOCK);
+        block.read_to_end(&mut bytes)?;
+        for unit in bytes.chunks_exact(wide.width).map(|bytes| wide.unit(bytes)) {
+            let code = match (self.lead.take(), unit) {
+                (_, 0xd800..0xdc00) => {
+                    self.lead = Some(unit);
+                    continue;
+                }
+                (Some(lead), 0xdc00..0xe000) => 0x10000 + ((lead & 0x3ff) << 10 | unit & 0x3ff),
+                _ => unit,
+            };
+            let c = char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER);
+            out.extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes());
+        }
+        Ok(!bytes.is_empty())
+    }
+
+    pub(super) fn into_inner(self) -> impl Read {
+        self.source
+    }
+}

@@ -1,0 +1,9 @@
+//! Text as editors and exporters save it: any encoding, line end and spelling of a number.
+
+mod encoding;
+mod lines;
+mod words;
+
+pub(crate) use encoding::{decode, spellings};
+pub(crate) use lines::Lines;
+pub(crate) use words::{number, split_word, trim, unquoted, words};
