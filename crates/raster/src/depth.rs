@@ -1,0 +1,222 @@
+//! A tile's visibility buffer: each sample's depth and triangle, and a coarse depth over them.
+
+use std::ops::RangeInclusive;
+
+use fearless_simd::{f32x4, i32x4, prelude::*};
+
+use crate::lanes::{I32, LANES, SetBits};
+use crate::record::Records;
+use crate::samples::Pattern;
+use crate::{F32, Mask, Simd};
+
+/// A tile's side in pixels. At four samples its buffer takes 128 KiB and stays in cache.
+pub(crate) const TILE: i32 = 64;
+
+/// A patch's side in pixels. A tile has 64 patches, so a set of them is a `u64`.
+pub(crate) const PATCH: i32 = 8;
+
+/// A block's side in pixels. Shading takes a block at a time.
+pub(crate) const BLOCK: i32 = 4;
+
+/// The id of a sample that shows the background.
+pub(crate) const EMPTY: i32 = -1;
+
+/// Pixels from `low` to `high`, both included.
+#[derive(Clone, Copy)]
+pub(crate) struct Rect {
+    pub(crate) low: [i32; 2],
+    pub(crate) high: [i32; 2],
+}
+
+impl Rect {
+    /// The square of `side` pixels at `low`.
+    #[inline(always)]
+    pub(crate) fn square(low: [i32; 2], side: i32) -> Self {
+        Self { low, high: [low[0] + side - 1, low[1] + side - 1] }
+    }
+
+    #[inline(always)]
+    pub(crate) fn patch(index: usize) -> Self {
+        Self::square([index as i32 % 8 * PATCH, index as i32 / 8 * PATCH], PATCH)
+    }
+
+    /// The tiles of a picture that it touches, along an axis.
+    pub(crate) fn tiles(&self, axis: usize) -> RangeInclusive<usize> {
+        (self.low[axis] / TILE) as usize..=(self.high[axis] / TILE) as usize
+    }
+
+    /// The patches that it touches, of the tile at `origin`, which it must overlap.
+    #[inline(always)]
+    pub(crate) fn patches(&self, origin: [i32; 2]) -> u64 {
+        let [left, top] = each!(k in 0 1 => (self.low[k] - origin[k]).max(0) / PATCH);
+        let [right, bottom] = each!(k in 0 1 => (self.high[k] - origin[k]).min(TILE - 1) / PATCH);
+        let columns = ((2u64 << right) - (1 << left)) * 0x0101_0101_0101_0101;
+        columns & (u64::MAX << (8 * top)) & (u64::MAX >> (56 - 8 * bottom))
+    }
+}
+
+/// Sixteen samples.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(crate) struct Cell {
+    pub(crate) depth: [f32; LANES],
+    pub(crate) ids: [i32; LANES],
+}
+
+impl Cell {
+    pub(crate) const CLEAR: Self = Self { depth: [f32::MIN; LANES], ids: [EMPTY; LANES] };
+
+    /// The depth test: the `covered` samples where triangle `id` is closer, or as close and earlier.
+    #[inline(always)]
+    pub(crate) fn test<S: Simd>(&self, covered: Mask<S>, z: F32<S>, id: i32, records: &Records) -> Mask<S> {
+        let depth = F32::load(z.simd(), &self.depth);
+        let (closer, tied) = (covered & z.gt(depth), covered & z.eq(depth));
+        if tied.any() { closer | Mask::from_bits(z.simd(), self.ties_won(tied.bits(), id, records)) } else { closer }
+    }
+
+    /// Triangles arrive nearest cluster first, so their order has to be looked up.
+    #[cold]
+    fn ties_won(&self, tied: u64, id: i32, records: &Records) -> u64 {
+        let wins = |&lane: &usize| self.ids[lane] != EMPTY && records.is_earlier(id, self.ids[lane]);
+        SetBits(tied).filter(wins).map(|lane| 1 << lane).sum()
+    }
+
+    #[inline(always)]
+    pub(crate) fn write<S: Simd>(&mut self, samples: Mask<S>, z: F32<S>, id: i32) {
+        let simd = z.simd();
+        self.depth = samples.select(z, F32::load(simd, &self.depth)).to_array();
+        self.ids = samples.0.select(I32::splat(simd, id), I32::load_array_ref(simd, &self.ids)).to_array();
+    }
+}
+
+/// Where a tile's cells are. Rows have a spare cell, or they would all share one cache set.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Layout {
+    pub(crate) shift: [u32; 2],
+    pub(crate) stride: usize,
+}
+
+impl Layout {
+    pub(crate) fn new(pattern: &Pattern) -> Self {
+        Self { shift: pattern.shift, stride: (TILE >> pattern.shift[0]) as usize + 1 }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.stride * (TILE >> self.shift[1]) as usize
+    }
+
+    /// The first cell that `rect` touches, and how many it touches across and down.
+    #[inline(always)]
+    pub(crate) fn cells(&self, rect: Rect) -> (usize, [usize; 2]) {
+        let [x, y] = each!(k in 0 1 => (rect.low[k] >> self.shift[k]) as usize);
+        let [right, bottom] = each!(k in 0 1 => (rect.high[k] >> self.shift[k]) as usize);
+        (y * self.stride + x, [right - x + 1, bottom - y + 1])
+    }
+
+    /// The `k`th cell of the block whose first is `first`. A block has one for each sample.
+    #[inline(always)]
+    pub(crate) fn in_block(&self, first: usize, k: usize) -> usize {
+        let across = 2 - self.shift[0];
+        first + (k >> across) * self.stride + (k & ((1 << across) - 1))
+    }
+}
+
+/// A tile's samples.
+pub(crate) struct DepthBuffer {
+    pub(crate) cells: Vec<Cell>,
+    pub(crate) layout: Layout,
+    /// The patches that have been cleared. The others show the background, whatever they hold.
+    pub(crate) open: u64,
+    /// No sample of a patch is farther than this.
+    farthest: [f32; 64],
+    /// The patches that may have been drawn to since `farthest` was worked out.
+    stale: u64,
+}
+
+impl Default for DepthBuffer {
+    fn default() -> Self {
+        Self { cells: Vec::new(), layout: Layout::default(), open: 0, farthest: [f32::MIN; 64], stale: 0 }
+    }
+}
+
+impl DepthBuffer {
+    pub(crate) fn reset(&mut self, pattern: &Pattern) {
+        let (mut cells, layout) = (std::mem::take(&mut self.cells), Layout::new(pattern));
+        cells.resize(layout.len(), Cell::CLEAR);
+        *self = Self { cells, layout, ..Self::default() };
+    }
+
+    /// Makes `patches` ready to be drawn to.
+    #[inline(always)]
+    pub(crate) fn open(&mut self, patches: u64) {
+        for patch in SetBits(patches & !self.open) {
+            let (first, [across, down]) = self.layout.cells(Rect::patch(patch));
+            for row in 0..down {
+                self.cells[first + row * self.layout.stride..][..across].fill(Cell::CLEAR);
+            }
+        }
+        self.open |= patches;
+    }
+
+    #[inline(always)]
+    pub(crate) fn mark_stale(&mut self, patches: u64) {
+        self.stale |= patches;
+    }
+
+    /// Whether something no nearer than `nearest` would be hidden in all of `patches`.
+    #[inline(always)]
+    pub(crate) fn hides_all<S: Simd>(&mut self, simd: S, patches: u64, nearest: f32) -> bool {
+        let doubtful = patches & !self.known_to_hide(simd, nearest);
+        if doubtful & !self.stale != 0 {
+            return false;
+        }
+        for patch in SetBits(doubtful) {
+            if !self.hides(simd, patch, nearest) {
+                return false;
+            }
+        }
+        true
+    }
+
+    #[inline(always)]
+    pub(crate) fn known_to_hide<S: Simd>(&self, simd: S, nearest: f32) -> u64 {
+        let (rows, _) = self.farthest.as_chunks();
+        let [a, b, c, d] = each!(k in 0 1 2 3 => F32::load(simd, &rows[k]).gt(nearest).bits() << (16 * k));
+        a | b | c | d
+    }
+
+    #[inline(always)]
+    pub(crate) fn hides<S: Simd>(&mut self, simd: S, patch: usize, nearest: f32) -> bool {
+        if self.stale >> patch & 1 != 0 {
+            let (first, [across, down]) = self.layout.cells(Rect::patch(patch));
+            let mut least = F32::load(simd, &self.cells[first].depth);
+            for row in 0..down {
+                for cell in &self.cells[first + row * self.layout.stride..][..across] {
+                    least = least.min(F32::load(simd, &cell.depth));
+                }
+            }
+            self.farthest[patch] = least.0.reduce_min();
+            self.stale &= !(1 << patch);
+        }
+        self.farthest[patch] > nearest
+    }
+}
+
+/// A block's ids with a pixel in each lane, for each sample; `cells` gives those of its `k`th cell.
+#[inline(always)]
+pub(crate) fn by_sample<'a, S: Simd, const N: usize>(
+    simd: S,
+    cells: impl Fn(usize) -> &'a [i32; LANES],
+) -> [I32<S>; N] {
+    let mut planes = [I32::load_array_ref(simd, cells(0)); N];
+    for (sample, plane) in planes.iter_mut().enumerate() {
+        if N == 4 {
+            let rows: [f32x4<S>; 4] =
+                each!(k in 0 1 2 3 => i32x4::from_slice(simd, &cells(k)[4 * sample..][..4]).bitcast());
+            *plane = crate::gather::join(rows).to_bits();
+        } else if N == LANES {
+            *plane = I32::from_fn(simd, |pixel| cells(pixel)[sample]);
+        }
+    }
+    planes
+}

@@ -1,0 +1,94 @@
+//! A mesh, its shader and its matrix: what a pass draws.
+
+use crate::glam::{DMat4, DVec3, Vec3};
+use crate::{Mesh, Viewport};
+
+/// Fixed-point units in a pixel.
+pub(crate) const SUBPIXELS: f32 = 256.0;
+
+/// Which triangles are left out. Front faces are counter-clockwise in the picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cull {
+    /// Both sides are drawn.
+    #[default]
+    None,
+    /// Clockwise triangles are left out.
+    Back,
+    /// Counter-clockwise triangles are left out, as a mirroring matrix needs.
+    Front,
+}
+
+/// How a surface hides what is behind it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Coverage {
+    /// Wholly. The shader's alpha is ignored.
+    #[default]
+    Opaque,
+    /// Wholly, at the samples that [`Shader::keeps`](crate::Shader::keeps).
+    Cutout,
+    /// By the shader's alpha. Each sample's nearest 256 layers are blended in the order of their
+    /// depth, whatever the order of the draws and the triangles.
+    Blend,
+}
+
+/// A mesh to draw, and how.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Draw<'a, T> {
+    /// The geometry.
+    pub mesh: &'a Mesh,
+    /// What colours it.
+    pub shader: &'a T,
+    /// To a clip space with y up, `w > 0`, near at `z = w` and far at `z = -w`, as
+    /// [`Camera::clip_from_world`](nearplane_projection::Camera::clip_from_world) gives.
+    pub clip_from_object: DMat4,
+    /// Which triangles are left out.
+    pub cull: Cull,
+    /// How the surface hides what is behind it.
+    pub coverage: Coverage,
+    /// The width of lines and points, in pixels, up to 1024.
+    pub width: f32,
+}
+
+impl<'a, T> Draw<'a, T> {
+    /// An opaque draw of both sides, with lines and points one pixel wide.
+    pub fn new(mesh: &'a Mesh, shader: &'a T, clip_from_object: DMat4) -> Self {
+        Self { mesh, shader, clip_from_object, cull: Cull::None, coverage: Coverage::Opaque, width: 1.0 }
+    }
+}
+
+/// A draw as the stages before shading need it.
+pub(crate) struct Placed<'a> {
+    pub(crate) mesh: &'a Mesh,
+    /// The rows of the matrix to homogeneous fixed-point x and y, from the picture's middle, and depth.
+    pub(crate) rows: [[f32; 4]; 4],
+    pub(crate) cull: Cull,
+    pub(crate) coverage: Coverage,
+    /// How far a line or a point reaches past its corners, in fixed-point units.
+    pub(crate) radius: f32,
+}
+
+impl<'a> Placed<'a> {
+    pub(crate) fn new<T>(draw: &Draw<'a, T>, viewport: Viewport) -> Self {
+        let [x, y] = middle(viewport).map(f64::from);
+        let unit = DVec3::new(SUBPIXELS.into(), SUBPIXELS.into(), 1.0);
+        let fixed_from_pixel = DMat4::from_scale(unit) * DMat4::from_translation(DVec3::new(-x, -y, 0.0));
+        let matrix = fixed_from_pixel * viewport.pixel_from_clip() * draw.clip_from_object;
+
+        // Scaling by a power of two changes no result, and keeps w and 1/w in range at any scale.
+        let largest_w = matrix.row(3).abs().dot(Vec3::from(draw.mesh.reach).as_dvec3().extend(1.0));
+        let scale = libm::ldexp(1.0, -libm::frexp(largest_w).1);
+        let rows = [0, 1, 2, 3].map(|k| (matrix.row(k) * scale).to_array().map(|value| value as f32));
+
+        let (cull, width) = if draw.mesh.corners == 3 { (draw.cull, 0.0) } else { (Cull::None, draw.width) };
+        let radius = if width > 0.0 { width.min(1024.0) * SUBPIXELS / 2.0 } else { 0.0 };
+        Self { mesh: draw.mesh, rows, cull, coverage: draw.coverage, radius }
+    }
+}
+
+/// The pixel corner that fixed-point coordinates start from. The middle halves their range.
+pub(crate) fn middle(viewport: Viewport) -> [i32; 2] {
+    [viewport.width() as i32 / 2, viewport.height() as i32 / 2]
+}

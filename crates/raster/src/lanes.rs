@@ -1,0 +1,295 @@
+//! Sixteen floats at a time, with only those operations that give the same bits on every CPU.
+//!
+//! There is no fused multiply-add and no approximate reciprocal. Everything here must be inlined
+//! into a `#[simd]` function, or it is compiled for the baseline.
+
+use std::ops;
+
+use fearless_simd::{f32x16, i32x16, mask32x16, prelude::*};
+
+use crate::Simd;
+
+/// An array with one element for each listed value. `array::map` would risk a closure that is not
+/// inlined.
+macro_rules! each {
+    ($k:ident in $($value:literal)* => $element:expr) => { [$({ let $k = $value; $element }),*] };
+}
+
+pub(crate) const LANES: usize = 16;
+
+pub(crate) type I32<S> = i32x16<S>;
+
+/// Sixteen `f32`s. Arithmetic works lane by lane, with another `F32` or with a plain `f32`.
+#[derive(Clone, Copy, Debug)]
+pub struct F32<S: Simd>(pub(crate) f32x16<S>);
+
+/// Sixteen `bool`s, which combine with `&`, `|` and `!`.
+#[derive(Clone, Copy, Debug)]
+pub struct Mask<S: Simd>(pub(crate) mask32x16<S>);
+
+mod sealed {
+    pub trait Sealed {}
+    impl Sealed for f32 {}
+    impl<S: crate::Simd> Sealed for super::F32<S> {}
+}
+
+/// An [`F32`], or an `f32` that stands for sixteen copies of itself.
+pub trait Operand<S: Simd>: Copy + sealed::Sealed {
+    #[doc(hidden)]
+    fn lanes(self, simd: S) -> F32<S>;
+}
+
+impl<S: Simd> Operand<S> for f32 {
+    #[inline(always)]
+    fn lanes(self, simd: S) -> F32<S> {
+        F32(f32x16::splat(simd, self))
+    }
+}
+
+impl<S: Simd> Operand<S> for F32<S> {
+    #[inline(always)]
+    fn lanes(self, _: S) -> Self {
+        self
+    }
+}
+
+macro_rules! arithmetic {
+    ($($trait:ident $method:ident),*) => {$(
+        impl<S: Simd, T: Operand<S>> ops::$trait<T> for F32<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: T) -> Self {
+                Self(self.0.$method(other.lanes(self.simd()).0))
+            }
+        }
+
+        impl<S: Simd> ops::$trait<F32<S>> for f32 {
+            type Output = F32<S>;
+            #[inline(always)]
+            fn $method(self, other: F32<S>) -> F32<S> {
+                other.splat(self).$method(other)
+            }
+        }
+    )*};
+}
+
+arithmetic!(Add add, Sub sub, Mul mul, Div div);
+
+macro_rules! comparisons {
+    ($($method:ident $inner:ident $doc:literal),*) => {$(
+        #[doc = $doc]
+        #[inline(always)]
+        pub fn $method(self, other: impl Operand<S>) -> Mask<S> {
+            Mask(self.0.$inner(other.lanes(self.simd()).0))
+        }
+    )*};
+}
+
+impl<S: Simd> F32<S> {
+    /// Sixteen copies of `value`, for the same instruction set as `self`.
+    #[inline(always)]
+    pub fn splat(self, value: f32) -> Self {
+        value.lanes(self.simd())
+    }
+
+    comparisons!(lt simd_lt "`<`", le simd_le "`<=`", eq simd_eq "`==`", ge simd_ge "`>=`", gt simd_gt "`>`");
+
+    /// `self` where it is less than `other`, else `other`. So a NaN in `self` gives `other`.
+    #[inline(always)]
+    #[allow(clippy::disallowed_methods, reason = "x86's instruction has exactly this rule")]
+    pub fn min(self, other: impl Operand<S>) -> Self {
+        let other = other.lanes(self.simd());
+        if cfg!(target_arch = "x86_64") { Self(self.0.min(other.0)) } else { self.lt(other).select(self, other) }
+    }
+
+    /// `self` where it is greater than `other`, else `other`. So a NaN in `self` gives `other`.
+    #[inline(always)]
+    #[allow(clippy::disallowed_methods, reason = "x86's instruction has exactly this rule")]
+    pub fn max(self, other: impl Operand<S>) -> Self {
+        let other = other.lanes(self.simd());
+        if cfg!(target_arch = "x86_64") { Self(self.0.max(other.0)) } else { self.gt(other).select(self, other) }
+    }
+
+    /// Limits to a range. A NaN gives `low`.
+    #[inline(always)]
+    pub fn clamp(self, low: impl Operand<S>, high: impl Operand<S>) -> Self {
+        self.max(low).min(high)
+    }
+
+    /// The magnitude.
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        Self(self.0.abs())
+    }
+
+    /// The square root.
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        Self(self.0.sqrt())
+    }
+
+    /// The largest whole number that is not greater.
+    #[inline(always)]
+    pub fn floor(self) -> Self {
+        Self(self.0.floor())
+    }
+
+    /// The row of `table` that each lane numbers, or zeros past its end. Only the first 2²⁴ rows
+    /// can be reached.
+    #[inline(always)]
+    pub fn lookup<const N: usize>(self, table: &[[f32; N]]) -> [Self; N] {
+        crate::gather::rows(table, self.clamp(0.0, 16_777_216.0).truncate())
+    }
+
+    /// The lanes one by one.
+    #[inline(always)]
+    pub fn to_array(self) -> [f32; 16] {
+        self.0.to_array()
+    }
+
+    #[inline(always)]
+    pub(crate) fn load(simd: S, values: &[f32; LANES]) -> Self {
+        Self(f32x16::load_array_ref(simd, values))
+    }
+
+    #[inline(always)]
+    pub(crate) fn simd(self) -> S {
+        self.0.simd
+    }
+
+    #[inline(always)]
+    pub(crate) fn round(self) -> Self {
+        Self(self.0.round_ties_even())
+    }
+
+    /// CPUs disagree on NaN and beyond the range of `i32`: clamp first, or discard such lanes.
+    #[inline(always)]
+    pub(crate) fn truncate(self) -> I32<S> {
+        I32::truncate_from(self.0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn from_int(value: I32<S>) -> Self {
+        Self(value.to_float())
+    }
+
+    #[inline(always)]
+    pub(crate) fn to_bits(self) -> I32<S> {
+        self.0.bitcast()
+    }
+
+    #[inline(always)]
+    pub(crate) fn from_bits(bits: I32<S>) -> Self {
+        Self(bits.bitcast())
+    }
+}
+
+impl<S: Simd> ops::Neg for F32<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self(-self.0)
+    }
+}
+
+impl<S: Simd> Mask<S> {
+    /// `yes` where the mask is set, else `no`.
+    #[inline(always)]
+    pub fn select(self, yes: impl Operand<S>, no: impl Operand<S>) -> F32<S> {
+        // On the bits: a float select before a store becomes a slow masked store on AVX2.
+        let simd = self.0.token();
+        F32::from_bits(self.0.select(yes.lanes(simd).to_bits(), no.lanes(simd).to_bits()))
+    }
+
+    /// Whether any lane is set. Use it to skip work, never to change a result: which fragments
+    /// share a batch is not specified.
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        self.0.any_true()
+    }
+
+    #[inline(always)]
+    pub(crate) fn bits(self) -> u64 {
+        self.0.to_bitmask()
+    }
+
+    #[inline(always)]
+    pub(crate) fn from_bits(simd: S, bits: u64) -> Self {
+        Self(mask32x16::from_bitmask(simd, bits))
+    }
+}
+
+impl<S: Simd> ops::BitAnd for Mask<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
+impl<S: Simd> ops::BitOr for Mask<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl<S: Simd> ops::Not for Mask<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self(!self.0)
+    }
+}
+
+/// The lesser integer. It is the same on every level, but shares its name with the float one.
+#[inline(always)]
+#[allow(clippy::disallowed_methods)]
+pub(crate) fn min_int<S: Simd>(a: I32<S>, b: impl SimdInto<I32<S>, S>) -> I32<S> {
+    a.min(b)
+}
+
+/// The greater integer.
+#[inline(always)]
+#[allow(clippy::disallowed_methods)]
+pub(crate) fn max_int<S: Simd>(a: I32<S>, b: impl SimdInto<I32<S>, S>) -> I32<S> {
+    a.max(b)
+}
+
+/// The positions of the set bits, lowest first.
+pub(crate) struct SetBits(pub(crate) u64);
+
+impl Iterator for SetBits {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let position = (self.0 != 0).then_some(self.0.trailing_zeros() as usize);
+        self.0 &= self.0.wrapping_sub(1);
+        position
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::SimdLevel;
+
+    #[test]
+    fn min_and_max_treat_nan_and_zero_alike_on_every_level() {
+        let values = [f32::NAN, -0.0, 0.0, 1.0];
+        let a: [f32; LANES] = std::array::from_fn(|k| values[k % 4]);
+        let b: [f32; LANES] = std::array::from_fn(|k| values[k / 4]);
+        for level in SimdLevel::ALL.iter().filter_map(|level| level.level()) {
+            let (low, high) = fearless_simd::dispatch!(level, simd => {
+                let (a, b) = (F32::load(simd, &a), F32::load(simd, &b));
+                (a.min(b).to_array(), a.max(b).to_array())
+            });
+            for k in 0..LANES {
+                assert_eq!(low[k].to_bits(), if a[k] < b[k] { a[k] } else { b[k] }.to_bits());
+                assert_eq!(high[k].to_bits(), if a[k] > b[k] { a[k] } else { b[k] }.to_bits());
+            }
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! A software rasterizer that draws the same pixels on every CPU, SIMD level and thread count.
+//!
+//! A [`Mesh`] holds positions, a [`Shader`] holds everything else and colours sixteen fragments at a
+//! time, a [`Draw`] pairs the two with a matrix, and a [`Pass`] turns draws into pixels. The work
+//! runs on the current [rayon](https://docs.rs/rayon) pool.
+//!
+//! ```
+//! use nearplane_raster::{Draw, F32, Fragments, Mesh, Pass, Shader, Simd, Viewport, glam::DMat4};
+//!
+//! struct Colors([[f32; 4]; 3]);
+//!
+//! impl Shader for Colors {
+//!     #[inline(always)]
+//!     fn shade<S: Simd>(&self, fragments: &Fragments<S>) -> [F32<S>; 4] {
+//!         fragments.interpolate(&self.0)
+//!     }
+//! }
+//!
+//! let mesh = Mesh::triangles(&[[-1.0, -1.0, 0.0], [1.0, -1.0, 0.0], [0.0, 1.0, 0.0]], &[0, 1, 2])?;
+//! let red = Colors([[1.0, 0.0, 0.0, 1.0]; 3]);
+//! let mut pixels = vec![[0; 4]; 64 * 64];
+//! Pass::new(Viewport::new(64, 64)?).draw(&[Draw::new(&mesh, &red, DMat4::IDENTITY)], &mut pixels)?;
+//! assert_eq!(pixels[32 * 64 + 32], [255, 0, 0, 255]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The rules are Vulkan's: pixel centres at +0.5, 8 subpixel bits, the top-left fill rule and the
+//! standard sample patterns. At equal depth the earlier primitive wins.
+
+#[macro_use]
+mod lanes;
+
+mod bin;
+mod blend;
+mod clip;
+mod cluster;
+mod cover;
+mod depth;
+mod draw;
+mod error;
+mod gather;
+mod geometry;
+mod mesh;
+mod mipmap;
+mod pass;
+mod record;
+mod resolve;
+mod samples;
+mod setup;
+mod shade;
+mod shader;
+mod simd;
+mod srgb;
+mod texture;
+mod tile;
+
+pub use draw::{Coverage, Cull, Draw};
+pub use error::Error;
+pub use lanes::{F32, Mask, Operand};
+pub use mesh::Mesh;
+pub use nearplane_projection::{Viewport, glam};
+pub use pass::{Hit, Pass, Stats};
+pub use samples::Samples;
+pub use shader::{Fragments, Gradient, Shader};
+pub use simd::{Simd, SimdLevel};
+pub use srgb::linear_from_srgb;
+pub use texture::{Encoding, Sampler, Texture, Wrap};

@@ -1,0 +1,327 @@
+//! From a tile's samples to its pixels: shading once for each triangle in a pixel, and summing.
+//!
+//! A block's first samples are shaded where they lie. The other triangles in its pixels are few
+//! and scattered, so they wait in a queue until they fill the lanes.
+
+use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
+
+use crate::blend::MOST_LAYERS;
+use crate::depth::{BLOCK, EMPTY, Rect, TILE, by_sample};
+use crate::lanes::{I32, LANES, SetBits};
+use crate::shade::{Rgba, Shaders};
+use crate::tile::Tile;
+use crate::{F32, Mask, Operand, Simd, srgb};
+
+const SIDE: usize = TILE as usize;
+
+/// Blocks in a row of a tile, and in all of it.
+const ACROSS: usize = (TILE / BLOCK) as usize;
+const BLOCKS: usize = ACROSS * ACROSS;
+
+/// Below this, what shines through the layers so far cannot change a pixel.
+const OPAQUE: f32 = 1.0 / 8192.0;
+
+/// The colours of one tile.
+pub(crate) struct Colors {
+    pub(crate) pixels: [[[u8; 4]; SIDE]; SIDE],
+    /// Premultiplied linear RGBA of the blocks that wait for the queue.
+    sums: [[[f32; LANES]; 4]; BLOCKS],
+}
+
+impl Default for Colors {
+    fn default() -> Self {
+        Self { pixels: [[[0; 4]; SIDE]; SIDE], sums: [[[0.0; LANES]; 4]; BLOCKS] }
+    }
+}
+
+/// What is the same for all the tiles of a pass.
+pub(crate) struct Backdrop {
+    pub(crate) encoded: [u8; 4],
+    /// Premultiplied.
+    pub(crate) linear: [f32; 4],
+    pub(crate) centroid: bool,
+}
+
+/// Fragments that wait to be shaded.
+#[derive(Default)]
+struct Queue {
+    count: usize,
+    ids: [i32; 2 * LANES],
+    /// `16 * block + lane`.
+    pixels: [i32; 2 * LANES],
+    /// x, y, and the share of the pixel.
+    places: [[f32; 2 * LANES]; 3],
+}
+
+/// The samples of each pixel that show one triangle.
+struct Group<S: Simd> {
+    /// The pixels where no earlier sample shows it.
+    lanes: Mask<S>,
+    /// The fraction of the pixel's samples.
+    share: F32<S>,
+    /// Where to shade it.
+    point: [F32<S>; 2],
+}
+
+/// Resolves a tile with `N` samples in a pixel.
+struct Resolver<'a, S: Simd, const N: usize> {
+    simd: S,
+    tile: &'a mut Tile,
+    colors: &'a mut Colors,
+    shaders: &'a dyn Shaders<S>,
+    backdrop: &'a Backdrop,
+    queue: Queue,
+}
+
+pub(crate) fn resolve<S: Simd>(
+    simd: S,
+    tile: &mut Tile,
+    colors: &mut Colors,
+    shaders: &dyn Shaders<S>,
+    backdrop: &Backdrop,
+) {
+    let queue = Queue::default();
+    match tile.pattern.positions.len() {
+        1 => Resolver::<S, 1> { simd, tile, colors, shaders, backdrop, queue }.run(simd),
+        4 => Resolver::<S, 4> { simd, tile, colors, shaders, backdrop, queue }.run(simd),
+        _ => Resolver::<S, 16> { simd, tile, colors, shaders, backdrop, queue }.run(simd),
+    }
+}
+
+impl<S: Simd, const N: usize> Resolver<'_, S, N> {
+    #[simd]
+    fn run(&mut self, simd: S) {
+        let mut waiting = [0u64; BLOCKS / 64];
+        let [across, down] = self.tile.size.map(|pixels| (pixels as usize).div_ceil(BLOCK as usize));
+        for block in (0..down).flat_map(|row| row * ACROSS..row * ACROSS + across) {
+            let patch = block / (2 * ACROSS) * 8 + block % ACROSS / 2;
+            if self.tile.depth.open >> patch & 1 == 0 {
+                self.store(block, I32::splat(simd, i32::from_le_bytes(self.backdrop.encoded)));
+                continue;
+            }
+            let layout = self.tile.depth.layout;
+            let (first, _) = layout.cells(Rect::square(corner(block), BLOCK));
+            let layers = &self.tile.layers;
+            if !layers.is_empty() && (0..N).any(|k| layers.covers(layout.in_block(first, k))) {
+                self.blended(simd, block, first);
+            } else if self.opaque(block, first) {
+                waiting[block / 64] |= 1 << (block % 64);
+            }
+        }
+        self.flush(simd);
+        for (word, bits) in waiting.into_iter().enumerate() {
+            for block in SetBits(bits).map(|bit| 64 * word + bit) {
+                self.finish(block, each!(k in 0 1 2 3 => F32::load(simd, &self.colors.sums[block][k])));
+            }
+        }
+    }
+
+    /// Tells whether the block waits for the queue.
+    #[inline(always)]
+    fn opaque(&mut self, block: usize, first: usize) -> bool {
+        let (simd, depth) = (self.simd, &self.tile.depth);
+        let cell = |k: usize| &depth.cells[depth.layout.in_block(first, k)].ids;
+
+        // Inside a large triangle, or on the background, all samples agree.
+        let (id, mut different) = (cell(0)[0], I32::splat(simd, 0));
+        for k in 0..N {
+            different |= I32::load_array_ref(simd, cell(k)) ^ id;
+        }
+        if different.simd_eq(0).all_true() {
+            if id == EMPTY {
+                self.store(block, I32::splat(simd, i32::from_le_bytes(self.backdrop.encoded)));
+            } else {
+                let line = self.tile.records.get(id);
+                let [r, g, b, _] = self.shaders.one(simd, line, &self.centres(block));
+                self.store(block, pack([r, g, b], I32::splat(simd, 255)));
+            }
+            return false;
+        }
+
+        let planes: [I32<S>; N] = by_sample(simd, cell);
+        let mut empty = 0.0.lanes(simd);
+        for plane in planes {
+            empty = empty + Mask(plane.simd_eq(EMPTY)).select(1.0 / N as f32, 0.0);
+        }
+        let mut sum = each!(k in 0 1 2 3 => empty * self.backdrop.linear[k]);
+        sum[3] = sum[3] + (1.0 - empty);
+
+        let group = self.group(block, &planes, 0);
+        if group.lanes.any() {
+            let color = self.shade(planes[0], &group);
+            for k in 0..3 {
+                sum[k] = sum[k] + group.lanes.select(color[k] * group.share, 0.0);
+            }
+        }
+        if N == 1 {
+            self.finish(block, sum);
+            return false;
+        }
+        self.colors.sums[block] = each!(k in 0 1 2 3 => sum[k].to_array());
+        for sample in 1..N {
+            let group = self.group(block, &planes, sample);
+            self.enqueue(block, planes[sample], &group);
+        }
+        true
+    }
+
+    /// Composites front to back, with what each sample still lets through.
+    #[simd]
+    #[inline(never)]
+    fn blended(&mut self, simd: S, block: usize, first: usize) {
+        let layout = self.tile.depth.layout;
+        let (mut through, mut sum) = ([1.0.lanes(simd); N], [0.0.lanes(simd); 4]);
+        for layer in 0..=MOST_LAYERS {
+            let last = layer == MOST_LAYERS || !(0..N).any(|k| self.tile.layers.covers(layout.in_block(first, k)));
+            let mut cells = [[EMPTY; LANES]; N];
+            for (k, ids) in cells.iter_mut().enumerate() {
+                let (cell, tile) = (layout.in_block(first, k), &mut *self.tile);
+                *ids = if last { tile.depth.cells[cell].ids } else { tile.layers.peel(simd, cell, &tile.records) };
+            }
+            let planes: [I32<S>; N] = by_sample(simd, |k| &cells[k]);
+            for sample in 0..N {
+                let group = self.group(block, &planes, sample);
+                if !group.lanes.any() {
+                    continue;
+                }
+                let color = self.shade(planes[sample], &group);
+                let (alpha, mut weight) = (if last { 1.0.lanes(simd) } else { color[3] }, 0.0.lanes(simd));
+                for other in sample..N {
+                    let same = group.lanes & Mask(planes[other].simd_eq(planes[sample]));
+                    let stopped = (same & through[other].gt(OPAQUE)).select(through[other] * alpha, 0.0);
+                    (weight, through[other]) = (weight + stopped, through[other] - stopped);
+                }
+                weight = weight * (1.0 / N as f32);
+                sum = [sum[0] + color[0] * weight, sum[1] + color[1] * weight, sum[2] + color[2] * weight, sum[3] + weight];
+            }
+            let mut most = through[0];
+            for left in through {
+                most = most.max(left);
+            }
+            if last || !most.gt(OPAQUE).any() {
+                break;
+            }
+        }
+        let left = 1.0 - sum[3];
+        self.finish(block, each!(k in 0 1 2 3 => sum[k] + left * self.backdrop.linear[k]));
+    }
+
+    /// The pixel centres of a block.
+    #[inline(always)]
+    fn centres(&self, block: usize) -> [F32<S>; 2] {
+        const OFFSETS: [[f32; LANES]; 2] = [
+            each!(k in 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 => (k % 4) as f32 + 0.5),
+            each!(k in 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 => (k / 4) as f32 + 0.5),
+        ];
+        each!(k in 0 1 => F32::load(self.simd, &OFFSETS[k]) + (self.tile.origin[k] + corner(block)[k]) as f32)
+    }
+
+    /// Gathers the samples that show the same triangle as `sample` does.
+    #[inline(always)]
+    fn group(&self, block: usize, planes: &[I32<S>; N], sample: usize) -> Group<S> {
+        let ids = planes[sample];
+        let mut lanes = ids.simd_ne(EMPTY);
+        for earlier in &planes[..sample] {
+            lanes &= ids.simd_ne(*earlier);
+        }
+        // The count and the sums of x and y share an integer, ten bits each.
+        let mut totals = I32::splat(self.simd, 0);
+        for (plane, [x, y]) in planes.iter().zip(self.tile.pattern.positions).skip(sample) {
+            totals = ids.simd_eq(*plane).select(totals + (1 | x << 10 | y << 20), totals);
+        }
+        let (count, mut point) = (F32::from_int(totals & 1023), self.centres(block));
+        if N > 1 && self.backdrop.centroid {
+            let (scale, partial) = ((1.0 / 16.0) / count, count.lt(N as f32));
+            point = each!(k in 0 1 => {
+                let mean = F32::from_int((totals >> (10 + 10 * k as u32)) & 1023) * scale;
+                partial.select(point[k] + (mean - 0.5), point[k])
+            });
+        }
+        Group { lanes: Mask(lanes), share: count * (1.0 / N as f32), point }
+    }
+
+    /// Shades the lanes of a group, which must have one.
+    #[inline(always)]
+    fn shade(&mut self, ids: I32<S>, group: &Group<S>) -> Rgba<S> {
+        let id = ids[group.lanes.bits().trailing_zeros() as usize % LANES];
+        let (ids, records) = (group.lanes.0.select(ids, I32::splat(self.simd, id)), &self.tile.records);
+        if ids.simd_eq(id).all_true() {
+            self.shaders.one(self.simd, records.get(id), &group.point)
+        } else {
+            self.shaders.many(self.simd, records, &ids, &group.point)
+        }
+    }
+
+    #[inline(always)]
+    fn enqueue(&mut self, block: usize, ids: I32<S>, group: &Group<S>) {
+        let (queue, lanes) = (&mut self.queue, group.lanes.0);
+        let slots = queue.count % LANES..queue.count % LANES + LANES;
+        let pixels = I32::from_fn(self.simd, |lane| lane as i32) + (block * LANES) as i32;
+        ids.compress(lanes).store_slice(&mut queue.ids[slots.clone()]);
+        pixels.compress(lanes).store_slice(&mut queue.pixels[slots.clone()]);
+        each!(k in 0 1 2 => {
+            [group.point[0], group.point[1], group.share][k].0.compress(lanes).store_slice(&mut queue.places[k][slots.clone()])
+        });
+        queue.count += group.lanes.bits().count_ones() as usize;
+        if queue.count >= LANES {
+            self.flush(self.simd);
+        }
+    }
+
+    /// Shades up to sixteen waiting fragments, and adds them to their pixels.
+    #[simd]
+    #[inline(never)]
+    fn flush(&mut self, simd: S) {
+        let count = self.queue.count.min(LANES);
+        if count == 0 {
+            return;
+        }
+        let [x, y, share] = each!(k in 0 1 2 => F32::load(simd, &self.queue.places[k].as_chunks().0[0]));
+        let group = Group { lanes: Mask::from_bits(simd, (1 << count) - 1), share, point: [x, y] };
+        let color = self.shade(I32::from_slice(simd, &self.queue.ids[..LANES]), &group);
+        let color = each!(k in 0 1 2 => (color[k] * share).to_array());
+        for (lane, &pixel) in self.queue.pixels[..count].iter().enumerate() {
+            let sums = &mut self.colors.sums[pixel as usize / LANES % BLOCKS];
+            each!(k in 0 1 2 => sums[k][pixel as usize % LANES] += color[k][lane]);
+        }
+        let queue = &mut self.queue;
+        queue.count -= count;
+        queue.ids.copy_within(LANES.., 0);
+        queue.pixels.copy_within(LANES.., 0);
+        queue.places.iter_mut().for_each(|values| values.copy_within(LANES.., 0));
+    }
+
+    /// Encodes premultiplied sums as sRGB with straight alpha.
+    #[inline(always)]
+    fn finish(&mut self, block: usize, [r, g, b, a]: Rgba<S>) {
+        let packed = if self.backdrop.encoded[3] == 255 {
+            pack([r, g, b], I32::splat(self.simd, 255))
+        } else {
+            let (scale, alpha) = (1.0 / a, (a.clamp(0.0, 1.0) * 255.0 + 0.5).truncate());
+            let background = I32::splat(self.simd, i32::from_le_bytes(self.backdrop.encoded));
+            alpha.simd_eq(0).select(background, pack([r * scale, g * scale, b * scale], alpha))
+        };
+        self.store(block, packed);
+    }
+
+    #[inline(always)]
+    fn store(&mut self, block: usize, packed: I32<S>) {
+        let ([x, y], packed) = (corner(block % BLOCKS).map(|pixel| pixel as usize), packed.to_array());
+        each!(row in 0 1 2 3 => {
+            let four = each!(k in 0 1 2 3 => packed[4 * row + k].to_le_bytes());
+            self.colors.pixels[y + row][x..x + 4].copy_from_slice(&four);
+        });
+    }
+}
+
+/// A block's first pixel in its tile.
+#[inline(always)]
+fn corner(block: usize) -> [i32; 2] {
+    [(block % ACROSS) as i32 * BLOCK, (block / ACROSS) as i32 * BLOCK]
+}
+
+#[inline(always)]
+fn pack<S: Simd>([r, g, b]: [F32<S>; 3], alpha: I32<S>) -> I32<S> {
+    srgb::encode(r) | srgb::encode(g) << 8 | srgb::encode(b) << 16 | alpha << 24
+}

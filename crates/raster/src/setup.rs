@@ -1,0 +1,173 @@
+//! Triangle set-up, sixteen at a time: bounds, facing, edge functions and planes.
+
+use fearless_simd::prelude::*;
+
+use crate::cover::{self, Cutout};
+use crate::draw::{Placed, SUBPIXELS};
+use crate::lanes::{I32, LANES, max_int, min_int};
+use crate::record::Record;
+use crate::tile::Tile;
+use crate::{Coverage, Cull, F32, Mask, Simd};
+
+/// Up to this extent in fixed-point units, a triangle's edge functions fit in 32 bits.
+const SMALL_EXTENT: i32 = 1 << 14;
+
+/// Up to this many pixels, walking a whole bounding box is faster than sorting its patches.
+const SMALL_AREA: i32 = 256;
+
+/// Sixteen triangles on the screen. Each array is by corner.
+pub(crate) struct Triangles<S: Simd> {
+    /// The lanes that hold one.
+    pub(crate) lanes: u64,
+    /// Whole fixed-point units, within the guard band.
+    pub(crate) x: [F32<S>; 3],
+    pub(crate) y: [F32<S>; 3],
+    pub(crate) z: [F32<S>; 3],
+    pub(crate) inverse_w: [F32<S>; 3],
+    /// The weights of the unclipped primitive's second and third corners.
+    pub(crate) weights: [[F32<S>; 3]; 2],
+}
+
+/// Sixteen triangles, ready to be walked one by one.
+pub(crate) struct Setup<S: Simd> {
+    /// The pixels of the tile that each may cover, by axis.
+    pub(crate) low: [I32<S>; 2],
+    pub(crate) high: [I32<S>; 2],
+    /// By edge: the function `a x + b y` grows toward the inside.
+    pub(crate) a: [I32<S>; 3],
+    pub(crate) b: [I32<S>; 3],
+    /// By edge: its first corner from the tile's, in fixed point.
+    pub(crate) x: [I32<S>; 3],
+    pub(crate) y: [I32<S>; 3],
+    /// By edge: 0 where a sample on it is inside, and -1 where it is not.
+    pub(crate) bias: [I32<S>; 3],
+    /// By edge: the function at the first cell, for a small triangle.
+    pub(crate) first: [I32<S>; 3],
+    /// The farthest corner: x and y from the tile's, and depth.
+    pub(crate) anchor: [F32<S>; 3],
+    /// Depth's change for each fixed-point unit along x and y.
+    pub(crate) slope: [F32<S>; 2],
+    pub(crate) nearest: F32<S>,
+}
+
+/// A tile, while one draw's triangles go into it.
+pub(crate) struct Target<'a, S: Simd> {
+    pub(crate) tile: &'a mut Tile,
+    pub(crate) placed: &'a Placed<'a>,
+    pub(crate) draw: u32,
+    pub(crate) cutout: Cutout<'a, S>,
+}
+
+impl<S: Simd> Target<'_, S> {
+    #[inline(always)]
+    pub(crate) fn draw(
+        &mut self,
+        simd: S,
+        triangles: &Triangles<S>,
+        vertices: &[[i32; LANES]; 3],
+        primitives: &[i32; LANES],
+    ) {
+        let Triangles { x, y, z, inverse_w, weights, .. } = *triangles;
+        let tile = &mut *self.tile;
+
+        // Drop what has no sample of the tile in its bounding box.
+        let corners = each!(axis in 0 1 => each!(k in 0 1 2 => [x, y][axis][k].truncate() - tile.fixed[axis]));
+        let least = each!(axis in 0 1 => min_int(min_int(corners[axis][0], corners[axis][1]), corners[axis][2]));
+        let most = each!(axis in 0 1 => max_int(max_int(corners[axis][0], corners[axis][1]), corners[axis][2]));
+        let [first_sample, last_sample] = tile.pattern.span;
+        let low = each!(axis in 0 1 => max_int((least[axis] + (255 - 16 * last_sample)) >> 8, 0));
+        let high = each!(axis in 0 1 => min_int((most[axis] - 16 * first_sample) >> 8, tile.size[axis] - 1));
+        let mut lanes = triangles.lanes & (low[0].simd_le(high[0]) & low[1].simd_le(high[1])).to_bitmask();
+        if lanes == 0 {
+            return;
+        }
+
+        // Drop empty triangles and culled faces. With y down, a front face has a negative area.
+        let sides = Sides::new(x, y);
+        let (front, back) = (sides.area.lt(0.0), sides.area.gt(0.0));
+        lanes &= match self.placed.cull {
+            Cull::None => (front | back).bits(),
+            Cull::Back => front.bits(),
+            Cull::Front => back.bits(),
+        };
+        if lanes == 0 {
+            return;
+        }
+
+        // Keep what shading needs.
+        let second = each!(k in 0 1 2 => weights[0][k] * inverse_w[k]);
+        let third = each!(k in 0 1 2 => weights[1][k] * inverse_w[k]);
+        let record = Record {
+            origin: each!(axis in 0 1 => F32::from_int(corners[axis][0]) * (1.0 / SUBPIXELS) + tile.origin[axis] as f32),
+            planes: each!(k in 0 1 2 => {
+                let values = [second, third, inverse_w][k];
+                let [dx, dy] = sides.slope(values);
+                [values[0], dx * SUBPIXELS, dy * SUBPIXELS]
+            }),
+            vertices: each!(k in 0 1 2 => I32::load_array_ref(simd, &vertices[k])),
+            draw: I32::splat(simd, self.draw as i32),
+            primitive: Record::with_facing(I32::load_array_ref(simd, primitives), front),
+        };
+        let first_id = tile.records.push(&record, lanes);
+
+        // Edge functions, with the top-left rule as a bias.
+        let [cx, cy] = corners;
+        let a = each!(k in 0 1 2 => negate_where(front, cy[k] - cy[(k + 1) % 3]));
+        let b = each!(k in 0 1 2 => negate_where(front, cx[(k + 1) % 3] - cx[k]));
+        let bias = each!(k in 0 1 2 => (a[k] - 1 - b[k].simd_gt(0).to_vector()) >> 31);
+        let start = each!(axis in 0 1 => low[axis] >> tile.pattern.shift[axis] << (8 + tile.pattern.shift[axis]));
+        let first = each!(k in 0 1 2 => (a[k] * (start[0] - cx[k]) + b[k] * (start[1] - cy[k]) + bias[k]) >> 4);
+
+        // Depth starts from the farthest corner, where it has the most precision to lose.
+        let mut anchor = [F32::from_int(cx[0]), F32::from_int(cy[0]), z[0]];
+        for k in 1..3 {
+            let (farther, corner) = (z[k].lt(anchor[2]), [F32::from_int(cx[k]), F32::from_int(cy[k]), z[k]]);
+            anchor = each!(axis in 0 1 2 => farther.select(corner[axis], anchor[axis]));
+        }
+        let nearest = z[0].max(z[1]).max(z[2]);
+        let setup = Setup { low, high, a, b, x: cx, y: cy, bias, first, anchor, slope: sides.slope(z), nearest };
+
+        let short = max_int(most[0] - least[0], most[1] - least[1]).simd_le(SMALL_EXTENT);
+        let small = (short & ((high[0] - low[0] + 1) * (high[1] - low[1] + 1)).simd_le(SMALL_AREA)).to_bitmask();
+        let walk = cover::Walk { setup: &setup, lanes, small, first_id };
+        let seen = match self.placed.coverage {
+            Coverage::Opaque => cover::opaque(simd, tile, &walk),
+            Coverage::Cutout => cover::cut_out(simd, tile, &walk, self.cutout),
+            Coverage::Blend => cover::blended(simd, tile, &walk),
+        };
+        if !seen {
+            tile.records.truncate(first_id);
+        }
+    }
+}
+
+#[inline(always)]
+fn negate_where<S: Simd>(mask: Mask<S>, value: I32<S>) -> I32<S> {
+    mask.0.select(-value, value)
+}
+
+/// The two sides that meet at the first corner.
+struct Sides<S: Simd> {
+    x: [F32<S>; 2],
+    y: [F32<S>; 2],
+    /// Twice the signed area.
+    area: F32<S>,
+}
+
+impl<S: Simd> Sides<S> {
+    #[inline(always)]
+    fn new(x: [F32<S>; 3], y: [F32<S>; 3]) -> Self {
+        let (x, y) = ([x[1] - x[0], x[2] - x[0]], [y[1] - y[0], y[2] - y[0]]);
+        // The products have up to 47 bits, so in f64 the sign is exact.
+        let [x0, x1, y0, y1] = each!(k in 0 1 2 3 => [x[0], x[1], y[0], y[1]][k].0.widen());
+        let area = F32((x0.0 * y1.0 - x1.0 * y0.0).narrow(x0.1 * y1.1 - x1.1 * y0.1));
+        Self { x, y, area }
+    }
+
+    /// The change for each fixed-point unit along x and y, of the plane through the corners' values.
+    #[inline(always)]
+    fn slope(&self, values: [F32<S>; 3]) -> [F32<S>; 2] {
+        let (first, second, scale) = (values[1] - values[0], values[2] - values[0], 1.0 / self.area);
+        [(first * self.y[1] - second * self.y[0]) * scale, (second * self.x[0] - first * self.x[1]) * scale]
+    }
+}

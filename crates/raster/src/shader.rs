@@ -1,0 +1,132 @@
+//! The programmable stage, and what it can ask about its fragments.
+
+use fearless_simd::prelude::*;
+
+use crate::gather;
+use crate::lanes::I32;
+use crate::record::Record;
+use crate::{F32, Mask, Operand, Simd};
+
+/// Colours fragments, sixteen at a time. Its fields are its uniforms, attributes and textures.
+///
+/// Mark its methods, and all that they call with lanes, `#[inline(always)]`. Code that is not
+/// inlined gives the same pixels, but is compiled without the wider instruction sets.
+pub trait Shader: Sync {
+    /// Linear RGBA with straight alpha, each from 0 to 1.
+    fn shade<S: Simd>(&self, fragments: &Fragments<S>) -> [F32<S>; 4];
+
+    /// The samples that a [cut-out](crate::Coverage::Cutout) keeps. By default, those with an alpha
+    /// of at least one half.
+    #[inline(always)]
+    fn keeps<S: Simd>(&self, fragments: &Fragments<S>) -> Mask<S> {
+        self.shade(fragments)[3].ge(0.5)
+    }
+}
+
+/// Values, and their change from one pixel to the next.
+#[derive(Clone, Copy, Debug)]
+pub struct Gradient<S: Simd, const N: usize> {
+    /// The values.
+    pub value: [F32<S>; N],
+    /// Their change to the right.
+    pub dx: [F32<S>; N],
+    /// Their change downward.
+    pub dy: [F32<S>; N],
+}
+
+/// Sixteen points on primitives of one draw. They need not be neighbours in the picture.
+pub struct Fragments<S: Simd> {
+    pub(crate) record: Record<S>,
+    pixel: [F32<S>; 2],
+    /// Of the second and third corners.
+    weights: [F32<S>; 2],
+    w: F32<S>,
+    /// Whether all lanes show one primitive, whose attributes then need no gather.
+    uniform: bool,
+}
+
+impl<S: Simd> Fragments<S> {
+    #[inline(always)]
+    pub(crate) fn new(record: Record<S>, pixel: [F32<S>; 2], uniform: bool) -> Self {
+        let [x, y] = each!(k in 0 1 => pixel[k] - record.origin[k]);
+        let [second, third, inverse_w] = each!(k in 0 1 2 => {
+            let [value, dx, dy] = record.planes[k];
+            value + dx * x + dy * y
+        });
+        let w = 1.0 / inverse_w;
+        Self { record, pixel, weights: [second * w, third * w], w, uniform }
+    }
+
+    /// Sixteen copies of `value`.
+    #[inline(always)]
+    pub fn splat(&self, value: f32) -> F32<S> {
+        self.w.splat(value)
+    }
+
+    /// x and y in pixels, from the picture's top left corner.
+    #[inline(always)]
+    pub fn pixel(&self) -> [F32<S>; 2] {
+        self.pixel
+    }
+
+    /// Where a triangle is seen counter-clockwise. Lines and points always are.
+    #[inline(always)]
+    pub fn is_front(&self) -> Mask<S> {
+        Mask(self.record.primitive.simd_lt(0))
+    }
+
+    /// A vertex attribute, with perspective correction. A vertex past the slice's end has zeros.
+    #[inline(always)]
+    pub fn interpolate<const N: usize>(&self, attribute: &[[f32; N]]) -> [F32<S>; N] {
+        self.gradient(attribute).value
+    }
+
+    /// A vertex attribute with its exact derivatives, as [`Texture::sample`](crate::Texture::sample)
+    /// needs.
+    #[inline(always)]
+    pub fn gradient<const N: usize>(&self, attribute: &[[f32; N]]) -> Gradient<S, N> {
+        let [a, b, c] = each!(k in 0 1 2 => self.fetch(attribute, self.record.vertices[k]));
+        let weights = self.weights();
+        let mut out = Gradient { value: a, dx: a, dy: a };
+        for k in 0..N {
+            let (second, third) = (b[k] - a[k], c[k] - a[k]);
+            out.value[k] = a[k] + second * weights.value[1] + third * weights.value[2];
+            out.dx[k] = second * weights.dx[1] + third * weights.dx[2];
+            out.dy[k] = second * weights.dy[1] + third * weights.dy[2];
+        }
+        out
+    }
+
+    /// The barycentric weights of the primitive's three corners.
+    #[inline(always)]
+    pub fn weights(&self) -> Gradient<S, 3> {
+        let ([second, third], planes) = (self.weights, &self.record.planes);
+        let [dx, dy] = each!(axis in 1 2 => {
+            let [b, c] = each!(k in 0 1 => (planes[k][axis] - self.weights[k] * planes[2][axis]) * self.w);
+            [-(b + c), b, c]
+        });
+        Gradient { value: [1.0 - second - third, second, third], dx, dy }
+    }
+
+    /// The value that belongs to each fragment's primitive, or zero past the slice's end.
+    #[inline(always)]
+    pub fn per_primitive<T: Copy + Into<f32>>(&self, values: &[T]) -> F32<S> {
+        let primitives = (self.record.primitive & i32::MAX).to_array();
+        let values = primitives.map(|index| values.get(index as usize).map_or(0.0, |&value| value.into()));
+        F32::load(self.w.simd(), &values)
+    }
+
+    #[inline(always)]
+    fn fetch<const N: usize>(&self, attribute: &[[f32; N]], vertices: I32<S>) -> [F32<S>; N] {
+        if !self.uniform {
+            return gather::rows(attribute, vertices);
+        }
+        let mut out = [self.splat(0.0); N];
+        if let Some(row) = attribute.get(vertices[0] as u32 as usize) {
+            for k in 0..N {
+                out[k] = row[k].lanes(self.w.simd());
+            }
+        }
+        out
+    }
+}

@@ -1,0 +1,213 @@
+//! Textures, and trilinear sampling in linear light.
+
+use std::fmt;
+
+use fearless_simd::{prelude::*, u32x4};
+use fearless_simd_macros::simd;
+
+use crate::error::check_size;
+use crate::gather::{columns, spill};
+use crate::lanes::I32;
+use crate::mipmap::{Atlas, FULL, GAP};
+use crate::{Error, F32, Gradient, Simd, linear_from_srgb};
+
+/// What an image's red, green and blue hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Encoding {
+    /// sRGB colour, which is sampled as linear light.
+    Srgb,
+    /// Data such as normals or roughness, which is sampled as it is.
+    Linear,
+}
+
+/// What lies beyond the edge of a texture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Wrap {
+    /// The texture again.
+    #[default]
+    Repeat,
+    /// The texture again, every other one mirrored.
+    Mirror,
+    /// The last texel.
+    Clamp,
+}
+
+/// How a texture is read. The default is trilinear and repeats.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Sampler {
+    /// Along u and along v.
+    pub wrap: [Wrap; 2],
+    /// Whether magnified texels stay square.
+    pub nearest: bool,
+    /// Whether mip levels are used when the texture is minified.
+    pub mipmaps: bool,
+}
+
+impl Default for Sampler {
+    fn default() -> Self {
+        Self { wrap: [Wrap::Repeat; 2], nearest: false, mipmaps: true }
+    }
+}
+
+/// An image with its mip levels. (0, 0) is its top left corner and (1, 1) its bottom right.
+#[derive(Clone)]
+pub struct Texture {
+    atlas: Atlas,
+    encoding: Encoding,
+    color: Vec<u32>,
+    /// Empty for an opaque image.
+    alpha: Vec<u32>,
+}
+
+impl Texture {
+    /// Builds the levels from RGBA texels in rows from the top.
+    pub fn new(width: u32, height: u32, texels: &[[u8; 4]], encoding: Encoding) -> Result<Self, Error> {
+        check_size(width, height, texels.len())?;
+        let atlas = Atlas::new([width as usize, height as usize]);
+        let table = |value: fn(u8) -> f32| -> [u32; 256] { std::array::from_fn(|k| (value(k as u8) * FULL + 0.5) as u32) };
+        let linear = table(|value| f32::from(value) / 255.0);
+        let squared = encoding == Encoding::Srgb;
+        let channel = if squared { table(|value| linear_from_srgb(value).sqrt()) } else { linear };
+        let color = atlas.build(texels, squared, |[r, g, b, _]| {
+            channel[usize::from(r)] | channel[usize::from(g)] << 10 | channel[usize::from(b)] << 20
+        });
+        let opaque = texels.chunks(1024).all(|part| part.iter().fold(255, |all, texel| all & texel[3]) == 255);
+        let alpha = if opaque { Vec::new() } else { atlas.build(texels, false, |texel| linear[usize::from(texel[3])]) };
+        Ok(Self { atlas, encoding, color, alpha })
+    }
+
+    /// Linear red, green and blue at `uv`.
+    #[inline(always)]
+    pub fn sample<S: Simd>(&self, sampler: Sampler, uv: &Gradient<S, 2>) -> [F32<S>; 3] {
+        let simd = uv.value[0].simd();
+        match self.encoding {
+            Encoding::Srgb => trilinear::<S, true>(simd, &self.atlas, &self.color, sampler, uv),
+            Encoding::Linear => trilinear::<S, false>(simd, &self.atlas, &self.color, sampler, uv),
+        }
+    }
+
+    /// Alpha at `uv`.
+    #[inline(always)]
+    pub fn sample_alpha<S: Simd>(&self, sampler: Sampler, uv: &Gradient<S, 2>) -> F32<S> {
+        if self.alpha.is_empty() {
+            return uv.value[0].splat(1.0);
+        }
+        trilinear::<S, false>(uv.value[0].simd(), &self.atlas, &self.alpha, sampler, uv)[0]
+    }
+}
+
+#[simd]
+fn trilinear<S: Simd, const SQUARED: bool>(
+    _simd: S,
+    atlas: &Atlas,
+    texels: &[u32],
+    sampler: Sampler,
+    uv: &Gradient<S, 2>,
+) -> [F32<S>; 3] {
+    // The level comes from the longer side of the pixel's footprint, in texels and squared.
+    let size = atlas.size.map(|side| side as f32);
+    let [across, down] = each!(k in 0 1 => {
+        let [u, v] = each!(axis in 0 1 => [uv.dx, uv.dy][k][axis] * size[axis]);
+        u * u + v * v
+    });
+    let footprint = across.max(down);
+    let last = if sampler.mipmaps { (atlas.levels - 1) as f32 } else { 0.0 };
+    let level = (log2(footprint.clamp(1.0, 1e30)) * 0.5).min(last);
+    let (fine, point) = (level.floor(), each!(k in 0 1 => wrap(uv.value[k], sampler.wrap[k])));
+    let coarse_share = level - fine;
+
+    let mut quad = Quad::new(atlas, sampler, point, fine);
+    if sampler.nearest {
+        quad.fraction = each!(k in 0 1 => footprint.gt(1.0).select(quad.fraction[k], (quad.fraction[k] + 0.5).floor()));
+    }
+    let scale = if SQUARED { 1.0 / (FULL * FULL) } else { 1.0 / FULL };
+    let mut sum = quad.filter::<SQUARED>(atlas, texels, (1.0 - coarse_share) * scale);
+    if coarse_share.gt(0.0).any() {
+        let quad = Quad::new(atlas, sampler, point, (fine + 1.0).min(last));
+        let coarse = quad.filter::<SQUARED>(atlas, texels, coarse_share * scale);
+        sum = each!(k in 0 1 2 => sum[k] + coarse[k]);
+    }
+    // The channels were left where they lie in a texel.
+    let shift = if SQUARED { 1.0 / 1_048_576.0 } else { 1.0 / 1024.0 };
+    [sum[0], sum[1] * shift, sum[2] * (shift * shift)]
+}
+
+/// Within 0.01 for values from 1 up, and exact at powers of two.
+#[inline(always)]
+fn log2<S: Simd>(value: F32<S>) -> F32<S> {
+    let linear = F32::from_int(value.to_bits() - 1f32.to_bits() as i32) * (1.0 / 8_388_608.0);
+    let fraction = linear - linear.floor();
+    linear + fraction * (1.0 - fraction) * 0.346
+}
+
+/// A coordinate brought into 0 to 1, whatever it was.
+#[inline(always)]
+fn wrap<S: Simd>(value: F32<S>, wrap: Wrap) -> F32<S> {
+    let folded = match wrap {
+        Wrap::Repeat => value - value.floor(),
+        Wrap::Mirror => 1.0 - (value - (value * 0.5).floor() * 2.0 - 1.0).abs(),
+        Wrap::Clamp => value,
+    };
+    folded.clamp(0.0, 1.0)
+}
+
+/// The four texels around a point, on one level.
+struct Quad<S: Simd> {
+    /// The index of the top left one.
+    index: I32<S>,
+    fraction: [F32<S>; 2],
+}
+
+impl<S: Simd> Quad<S> {
+    #[inline(always)]
+    fn new(atlas: &Atlas, sampler: Sampler, point: [F32<S>; 2], level: F32<S>) -> Self {
+        let size = atlas.size.map(|side| side as f32);
+        let scale = F32::from_bits((127 - level.truncate()) << 23);
+        let texel = each!(k in 0 1 => {
+            let side = (scale * size[k]).floor().max(1.0);
+            // Half a texel back to its centre, and a whole one on for the border.
+            let texel = point[k] * side + 0.5;
+            if sampler.wrap[k] == Wrap::Repeat { texel } else { texel.clamp(1.0, side) }
+        });
+        let [x, y] = each!(k in 0 1 => texel[k].floor());
+        // The same place as `Atlas::start`.
+        let lower = level.gt(0.0);
+        let left = (size[0] - GAP as f32) - (scale * (2.0 * size[0])).floor() + level * GAP as f32;
+        let (column, row) = (lower.select(x + left, x), lower.select(y + (size[1] + 2.0), y));
+        Self { index: row.truncate() * atlas.stride as i32 + column.truncate(), fraction: [texel[0] - x, texel[1] - y] }
+    }
+
+    /// Their bilinear mean times `scale`, with each channel still shifted as in a texel.
+    #[inline(always)]
+    fn filter<const SQUARED: bool>(&self, atlas: &Atlas, texels: &[u32], scale: F32<S>) -> [F32<S>; 3] {
+        let (simd, index) = (scale.simd(), spill(self.index));
+        let below = &texels[atlas.stride..];
+        let above = &texels[..below.len()];
+        let corners = columns!(lane => {
+            let at = index[lane] as u32 as usize;
+            let (top, bottom) = (&above[at..at + 2], &below[at..at + 2]);
+            u32x4::load_array(simd, [top[0], top[1], bottom[0], bottom[1]]).bitcast()
+        });
+        let [x, y] = self.fraction;
+        let bottom = y * scale;
+        let top = scale - bottom;
+        let (top_right, bottom_right) = (top * x, bottom * x);
+        let weights = [top - top_right, top_right, bottom - bottom_right, bottom_right];
+        each!(shift in 0 10 20 => {
+            let [a, b, c, d] = each!(k in 0 1 2 3 => {
+                let value = F32::from_int(corners[k].to_bits() & (1023 << shift));
+                if SQUARED { value * value * weights[k] } else { value * weights[k] }
+            });
+            (a + b) + (c + d)
+        })
+    }
+}
+
+impl fmt::Debug for Texture {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Texture").field("size", &self.atlas.size).field("encoding", &self.encoding).finish_non_exhaustive()
+    }
+}
