@@ -26,6 +26,7 @@ mod error;
 mod files;
 mod format;
 mod geometry;
+mod gltf;
 mod in_memory;
 mod limits;
 mod load;
@@ -33,7 +34,9 @@ mod material;
 mod mesh;
 mod model;
 mod obj;
+mod ply;
 mod report;
+mod stl;
 mod text;
 mod texture;
 

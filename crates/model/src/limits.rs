@@ -16,6 +16,10 @@ pub(crate) const IMAGE_SIDE: u64 = 16_384;
 pub(crate) const TEXELS: u64 = 1 << 31;
 /// Meshes in a model, instances counted.
 pub(crate) const INSTANCES: u64 = 2_000_000;
+/// Nodes from a glTF scene's root down to a leaf.
+pub(crate) const NODE_DEPTH: u64 = 10_000;
+/// Sets of texture coordinates, or of joints, on a glTF primitive.
+pub(crate) const ATTRIBUTE_SETS: u32 = 8;
 /// Warnings that are kept.
 pub(crate) const WARNINGS: usize = 100;
 
@@ -36,4 +40,10 @@ pub(crate) fn room_for<T>(count: usize) -> Result<Vec<T>> {
         Fault::too_large(format!("it needs another {mebibytes} MiB of memory, which the system refused"))
     })?;
     Ok(items)
+}
+
+/// Asks for about what a smooth surface needs while its normals are made, and gives it back. A
+/// model that cannot fit is then refused before it is read, where it would abort the process later.
+pub(crate) fn room_for_triangles(count: u64) -> Result<()> {
+    room_for::<[u8; 56]>(usize::try_from(count).unwrap_or(usize::MAX)).map(drop)
 }

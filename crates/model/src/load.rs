@@ -6,7 +6,7 @@ use crate::error::Fault;
 use crate::geometry::Bounds;
 use crate::report::Report;
 use crate::texture::Source;
-use crate::{Error, Format, Image, Map, Material, Model, obj};
+use crate::{Error, Format, Image, Map, Material, Model, gltf, obj, ply, stl};
 
 /// Choices for [`Model::load_with`].
 ///
@@ -117,7 +117,9 @@ fn read(path: &Path, crease_angle: f64, report: &mut Report) -> Result<Model, Fa
     let format = Format::of_file(path)?;
     let mut model = match format {
         Format::Obj => obj::read(path, crease_angle, report)?,
-        _ => return Err(Fault::unsupported(format!("{format} is not read yet"))),
+        Format::Stl => stl::read(path, crease_angle, report)?,
+        Format::Ply => ply::read(path, crease_angle, report)?,
+        Format::Gltf => gltf::read(path, report)?,
     };
     model.format = Some(format);
     model.meshes.retain(|mesh| !mesh.indices.is_empty());

@@ -42,6 +42,16 @@ impl Report {
         });
     }
 
+    /// Tells of the primitives that `geometry::finish` dropped, if any.
+    pub(crate) fn dropped(&mut self, file: &Path, count: usize) {
+        if count > 0 {
+            self.warn(
+                file,
+                format_args!("primitives with a vertex that is not finite are left out ({count})"),
+            );
+        }
+    }
+
     /// Notes a file that was read, or sought and not found.
     pub(crate) fn depends_on(&mut self, file: &Path) {
         self.files.push(file.to_owned());

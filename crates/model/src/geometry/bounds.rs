@@ -62,3 +62,41 @@ impl Bounds {
         (center.abs().max_element() > FAR * (max - min).max_element()).then_some(center)
     }
 }
+
+/// Narrows positions to f32 as they are read, around an origin that the first of them choose.
+#[derive(Default)]
+pub(crate) struct Recentered {
+    positions: Vec<[f32; 3]>,
+    sample: Vec<DVec3>,
+    origin: Option<DVec3>,
+}
+
+impl Recentered {
+    pub(crate) fn filling(positions: Vec<[f32; 3]>) -> Self {
+        Self { positions, ..Self::default() }
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, position: DVec3) {
+        if let Some(origin) = self.origin {
+            return self.positions.push((position - origin).as_vec3().to_array());
+        }
+        self.sample.push(position);
+        if self.sample.len() == ORIGIN_SAMPLE {
+            self.choose_origin();
+        }
+    }
+
+    fn choose_origin(&mut self) -> DVec3 {
+        let mut bounds = Bounds::default();
+        self.sample.iter().for_each(|&position| bounds.add(position));
+        let origin = *self.origin.insert(bounds.far_center().unwrap_or_default());
+        std::mem::take(&mut self.sample).into_iter().for_each(|position| self.push(position));
+        origin
+    }
+
+    /// The origin, and the positions relative to it.
+    pub(crate) fn finish(mut self) -> (DVec3, Vec<[f32; 3]>) {
+        (self.origin.unwrap_or_else(|| self.choose_origin()), self.positions)
+    }
+}

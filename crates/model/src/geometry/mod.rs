@@ -10,10 +10,10 @@ mod weld;
 use glam::DVec3;
 use rayon::prelude::*;
 
-pub(crate) use bounds::{Bounds, ORIGIN_SAMPLE};
+pub(crate) use bounds::{Bounds, ORIGIN_SAMPLE, Recentered};
 pub(crate) use polygon::Triangulator;
 pub(crate) use smoothing::{BY_ANGLE, FLAT};
-pub(crate) use weld::weld_vertices;
+pub(crate) use weld::{Welder, weld_vertices};
 
 use crate::{Mesh, Topology};
 

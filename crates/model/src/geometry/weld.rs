@@ -8,7 +8,6 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 use crate::Mesh;
 
 /// Numbers distinct keys. It holds only the numbers, a fifth of the memory of a map of positions.
-#[derive(Default)]
 struct Numbering {
     table: HashTable<u32>,
     hasher: DefaultHashBuilder,
@@ -16,7 +15,7 @@ struct Numbering {
 
 impl Numbering {
     fn with_capacity(capacity: usize) -> Self {
-        Self { table: HashTable::with_capacity(capacity), ..Self::default() }
+        Self { table: HashTable::with_capacity(capacity), hasher: DefaultHashBuilder::default() }
     }
 
     /// The number of `key`, which is the next one if it is new. `key_of` recalls an earlier key.
@@ -42,6 +41,28 @@ fn bits<const N: usize>(values: [f32; N]) -> [u32; N] {
 fn position_key(position: [f32; 3]) -> u128 {
     let [x, y, z] = bits(position).map(u128::from);
     x | y << 32 | z << 64
+}
+
+/// Welds positions as they are read, so that the repeats are never held.
+pub(crate) struct Welder {
+    numbering: Numbering,
+    pub(crate) positions: Vec<[f32; 3]>,
+}
+
+impl Welder {
+    pub(crate) fn with_capacity(capacity: usize) -> Self {
+        Self { numbering: Numbering::with_capacity(capacity), positions: Vec::with_capacity(capacity) }
+    }
+
+    #[inline]
+    pub(crate) fn index(&mut self, position: [f32; 3]) -> u32 {
+        let index =
+            self.numbering.number(position_key(position), |index| position_key(self.positions[index]));
+        if index as usize == self.positions.len() {
+            self.positions.push(position);
+        }
+        index
+    }
 }
 
 /// Numbers `count` items by their keys. Returns each item's number, and each number's first item.

@@ -43,7 +43,10 @@ pub(crate) fn read(path: &Path, crease_angle: f64, report: &mut Report) -> Resul
         match Bounds::of_meshes(&meshes).far_center() {
             Some(center) if plan.origin.is_none() => plan.origin = Some(center),
             _ => {
-                break (Model { meshes, origin: plan.origin.unwrap_or(DVec3::ZERO), ..Model::empty() }, notes);
+                break (
+                    Model { meshes, origin: plan.origin.unwrap_or(DVec3::ZERO), ..Model::empty() },
+                    notes,
+                );
             }
         }
     };

@@ -5,8 +5,8 @@ use std::io::Write;
 use glam::DVec3;
 
 use super::syntax::values;
-use crate::error::{Fault, Result, quote};
-use crate::text::number;
+use crate::error::{Fault, Result};
+use crate::text::expect_number;
 
 /// The colour of a vertex that has none, among vertices that do.
 pub(super) const NO_COLOR: f32 = -1.0;
@@ -23,8 +23,7 @@ impl Numbers {
     pub(super) fn parse(text: &[u8], least: usize) -> Result<Self> {
         let mut numbers = Self::default();
         for (value, word) in numbers.values.iter_mut().zip(values(text)) {
-            *value =
-                number(word).ok_or_else(|| Fault::malformed(format!("{} is not a number", quote(word))))?;
+            *value = expect_number(word)?;
             numbers.count += 1;
         }
         if numbers.count < least {

@@ -71,7 +71,7 @@ impl<R: Read> Narrowed<R> {
         const BLOCK: usize = 64 << 10;
         let mut block = self.source.by_ref().take(BLOCK as u64);
         let Some(wide) = self.wide else {
-            out.reserve(BLOCK);
+            out.try_reserve(BLOCK)?;
             return Ok(block.read_to_end(out)? > 0);
         };
         let mut bytes = Vec::with_capacity(BLOCK);
@@ -94,4 +94,11 @@ impl<R: Read> Narrowed<R> {
     pub(super) fn into_inner(self) -> impl Read {
         self.source
     }
+}
+
+/// A whole stream, with UTF-16 and UTF-32 turned into UTF-8.
+pub(crate) fn read_all(source: impl Read) -> io::Result<Vec<u8>> {
+    let (mut source, mut text) = (Narrowed::new(source)?, Vec::new());
+    while source.read_block(&mut text)? {}
+    Ok(text)
 }

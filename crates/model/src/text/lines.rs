@@ -18,6 +18,7 @@ pub(crate) struct Lines<R> {
     consumed: u64,
     /// Whether the last line ended in CR, so that an LF would be part of the same line end.
     after_cr: bool,
+    has_cr_lf: bool,
     /// Whether all of `buffer` is ASCII, which saves looking at each line.
     ascii: bool,
     /// A line that had to be rewritten.
@@ -33,6 +34,7 @@ impl<R: Read> Lines<R> {
             start: 0,
             consumed: 0,
             after_cr: false,
+            has_cr_lf: false,
             ascii: true,
             rewritten: Vec::new(),
             number: 0,
@@ -86,6 +88,7 @@ impl<R: Read> Lines<R> {
                 let rest_of_cr_lf = self.after_cr && line.is_empty() && end == b'\n';
                 (self.start, self.after_cr, searched) = (line.end + 1, end == b'\r', 0);
                 if rest_of_cr_lf {
+                    self.has_cr_lf = true;
                     continue;
                 }
                 self.number += 1;
@@ -113,10 +116,10 @@ impl<R: Read> Lines<R> {
     }
 
     /// The bytes after the last line, with their offset in the file. A CR is taken as half of a
-    /// CR LF only if `cr_lf`, since binary data may itself begin with an LF.
-    pub(crate) fn into_binary(mut self, cr_lf: bool) -> Result<(u64, impl Read)> {
+    /// CR LF only if earlier lines ended so, since binary data may itself begin with an LF.
+    pub(crate) fn into_binary(mut self) -> Result<(u64, impl Read)> {
         self.refill()?;
-        let skipped = u64::from(cr_lf && self.after_cr && self.buffer.first() == Some(&b'\n'));
+        let skipped = u64::from(self.has_cr_lf && self.after_cr && self.buffer.first() == Some(&b'\n'));
         let mut buffered = Cursor::new(self.buffer);
         buffered.set_position(skipped);
         Ok((self.consumed + skipped, buffered.chain(self.source.into_inner())))

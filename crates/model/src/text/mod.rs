@@ -4,6 +4,6 @@ mod encoding;
 mod lines;
 mod words;
 
-pub(crate) use encoding::{decode, spellings};
+pub(crate) use encoding::{decode, read_all, spellings};
 pub(crate) use lines::Lines;
-pub(crate) use words::{number, split_word, trim, unquoted, words};
+pub(crate) use words::{expect_number, number, split_word, trim, unquoted, words};

@@ -1,5 +1,7 @@
 //! Words and numbers within a line.
 
+use crate::error::{Fault, Result, quote};
+
 /// Control characters count as spaces, so that NUL padding and a DOS end-of-file mark do no harm.
 fn is_space(byte: &u8) -> bool {
     *byte <= b' '
@@ -37,6 +39,12 @@ pub(crate) fn unquoted(text: &[u8]) -> &[u8] {
 pub(crate) fn number(word: &[u8]) -> Option<f64> {
     let word = std::str::from_utf8(word).ok()?;
     word.parse().ok().or_else(|| unusual_number(word))
+}
+
+/// As `number`, with an error that quotes the word.
+#[inline]
+pub(crate) fn expect_number(word: &[u8]) -> Result<f64> {
+    number(word).ok_or_else(|| Fault::malformed(format!("{} is not a number", quote(word))))
 }
 
 #[cold]

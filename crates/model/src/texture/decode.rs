@@ -1,7 +1,10 @@
 //! Decodes an image, whose format is told by its content.
 
 use std::io::{BufRead, BufReader, Cursor, Read, Seek};
+use std::ops::Range;
+use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 use zune_jpeg::JpegDecoder;
@@ -14,6 +17,12 @@ use crate::{Image, files, format, limits};
 /// Where an encoded image is.
 pub(crate) enum Source {
     File(PathBuf),
+    /// Part of a model's own data.
+    Embedded {
+        name: String,
+        bytes: Arc<Vec<u8>>,
+        range: Range<usize>,
+    },
 }
 
 trait Input: BufRead + Seek {}
@@ -22,25 +31,29 @@ impl<T: BufRead + Seek> Input for T {}
 impl Source {
     /// The number of texels, from the header alone.
     pub(super) fn texels(&self) -> Result<u64> {
-        let [width, height] = Decoder::new(self.open()?)?.size()?;
+        let [width, height] = contained(|| Decoder::new(self.open()?)?.size())?;
         Ok(u64::from(width) * u64::from(height))
     }
 
     pub(crate) fn decode(&self) -> Result<Image> {
-        let decoder = Decoder::new(self.open()?)?;
-        let [width, height] = decoder.size()?;
-        let image = Image::new(width, height, decoder.texels(width as usize * height as usize)?);
+        let image = contained(|| {
+            let decoder = Decoder::new(self.open()?)?;
+            let [width, height] = decoder.size()?;
+            Ok(Image::new(width, height, decoder.texels(width as usize * height as usize)?))
+        })?;
         Ok(Image { name: self.name(), ..image.ok_or_else(|| damaged("it has no pixels"))? })
     }
 
     fn name(&self) -> String {
         match self {
             Self::File(path) => path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            Self::Embedded { name, .. } => name.clone(),
         }
     }
 
     fn open(&self) -> Result<Box<dyn Input + '_>> {
         Ok(match self {
+            Self::Embedded { bytes, range, .. } => Box::new(Cursor::new(&bytes[range.clone()])),
             Self::File(path) => match files::open(path)? {
                 // Files that the kernel makes up have no length, and reading one may block.
                 file if file.limit() == 0 => Box::new(Cursor::new([])),
@@ -144,6 +157,11 @@ fn format_of(head: &[u8]) -> Result<ImageFormat> {
             }
         })),
     }
+}
+
+/// A decoder that panics on a damaged file costs the model only that image.
+fn contained<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
+    panic::catch_unwind(AssertUnwindSafe(decode)).unwrap_or_else(|_| Err(damaged("the decoder gave up")))
 }
 
 fn damaged(cause: impl ToString) -> Fault {

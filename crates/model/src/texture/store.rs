@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rayon::prelude::*;
 
 use super::Source;
-use crate::error::{Result, show};
+use crate::error::{Result, quote, show};
 use crate::report::Report;
 use crate::{Image, Material, limits};
 
@@ -77,6 +77,7 @@ impl Store {
                     report.depends_on(path);
                     show(path)
                 }
+                Source::Embedded { name, .. } => quote(name),
             };
             match result {
                 Ok(image) => images.push(image),
