@@ -1,0 +1,39 @@
+//! The likely reason why a frame shows nothing.
+
+use nearplane_model::AlphaMode;
+
+use crate::look::Shot;
+use crate::{Cull, Scene};
+
+impl Scene {
+    /// `seen` says that some of the model was shaded.
+    pub(crate) fn why_blank(&self, shot: &Shot, seen: bool) -> &'static str {
+        let (settings, camera) = (shot.settings, shot.camera);
+        let back = camera.axes()[2];
+        let eye = back.dot(camera.eye());
+        let (nearest, farthest) = (eye - self.support(back), eye + self.support(-back));
+        let [.., near, far] = camera.frustum().planes().map(|plane| -plane);
+        let clip_from_world = camera.clip_from_world();
+        let beside = [(0, 1.0), (0, -1.0), (1, 1.0), (1, -1.0)].into_iter().any(|(axis, sign)| {
+            let plane = clip_from_world.row(3) + clip_from_world.row(axis) * sign;
+            let scale = plane.truncate().length();
+            self.support(plane.truncate() / scale) + plane.w / scale < 0.0
+        });
+        let materials = || self.parts.iter().map(|part| &self.materials.of(&part.mesh).material);
+        let culls = settings.cull.map_or_else(|| materials().any(|m| !m.double_sided), |cull| cull != Cull::None);
+        let [low, high] = self.bounds();
+        let span = |point| camera.project(shot.viewport, point);
+        let tiny = span(low).zip(span(high)).is_some_and(|(a, b)| (a - b).truncate().length() < 1.0);
+        match () {
+            () if seen => "the model has the colour of the background",
+            () if farthest <= 0.0 => "the model is behind the camera",
+            () if farthest < near => "the model is closer than the near plane",
+            () if nearest > far => "the model is beyond the far plane",
+            () if beside => "the model is outside the field of view",
+            () if tiny => "the model is smaller than a pixel",
+            () if materials().all(|m| m.alpha_mode != AlphaMode::Opaque) => "the model's materials are transparent",
+            () if culls => "only back faces are in view, and they are culled",
+            () => "the model is seen edge on, has no area, or is out of view",
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! Renders a model to pixels with no GPU or display, the same on every machine.
+//!
+//! A [`Scene`] is a model prepared once; with [`Settings`] it gives a [`Frame`], which can be saved
+//! or compared with a stored picture. The work runs on the current [rayon](https://docs.rs/rayon) pool.
+//!
+//! ```
+//! use nearplane_render::{Scene, Settings};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # std::env::set_current_dir(&folder)?;
+//! # std::fs::write("model.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")?;
+//! let frame = Scene::open("model.obj")?.render(&Settings::new(640, 480))?;
+//! frame.save("model.png")?;
+//!
+//! // In a test:
+//! frame.assert_matches("model.png");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A mesh in memory goes the same way:
+//!
+//! ```
+//! use nearplane_render::model::{Mesh, Model, Topology};
+//! use nearplane_render::{Scene, Settings};
+//!
+//! let positions = vec![[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
+//! let model = Model::from_meshes(vec![Mesh::new(Topology::Triangles, positions, vec![0, 1, 2])])?;
+//! let frame = Scene::new(model)?.render(&Settings::new(64, 64))?;
+//! assert_eq!(frame.blank_reason(), None);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod blank;
+mod draw;
+mod error;
+mod framing;
+mod guides;
+mod light;
+mod look;
+mod material;
+mod picture;
+mod scene;
+mod settings;
+mod surfaces;
+mod view;
+
+pub use draw::Stats;
+pub use error::Error;
+pub use nearplane_model as model;
+pub use nearplane_projection::{self as projection, glam};
+pub use nearplane_raster::{Cull, Samples, SimdLevel};
+pub use picture::{Difference, Frame, Tolerance, write_file};
+pub use scene::Scene;
+pub use settings::{Settings, Shading};
+pub use surfaces::Surfaces;
+pub use view::{Lens, Side, View};
