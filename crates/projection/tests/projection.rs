@@ -72,7 +72,10 @@ fn the_symmetric_matrix_is_the_short_form() {
         [0.0, 0.0, (f + n) / (n - f), 2.0 * f * n / (f - n)],
         [0.0, 0.0, 1.0, 0.0],
     ];
-    assert_eq!(Frustum::symmetric(r, t, n, f).unwrap().matrix(), DMat4::from_cols_array_2d(&rows).transpose());
+    assert_eq!(
+        Frustum::symmetric(r, t, n, f).unwrap().matrix(),
+        DMat4::from_cols_array_2d(&rows).transpose()
+    );
 }
 
 #[test]
@@ -163,7 +166,9 @@ fn cameras_agree_with_glam_and_orbits_name_their_sides() {
     let lens = frustum(2.0, 10.0);
     let (eye, target) = (DVec3::new(1.0, 2.0, 3.0), DVec3::new(0.5, 0.0, -1.0));
     let camera = Camera::look_at(eye, target, DVec3::Y, lens).unwrap();
-    assert!(camera.view_from_world().abs_diff_eq(dcamera::rh::view::look_at_mat4(eye, target, DVec3::Y), 1e-12));
+    assert!(
+        camera.view_from_world().abs_diff_eq(dcamera::rh::view::look_at_mat4(eye, target, DVec3::Y), 1e-12)
+    );
     assert_close(Orbit::through(eye, target, DVec3::Y).camera(lens).unwrap().eye(), eye);
 
     let front = |up| Orbit::front(DVec3::ZERO, up, 1.0).camera(lens).unwrap();

@@ -60,7 +60,8 @@ pub(crate) fn cut_out<S: Simd>(simd: S, tile: &mut Tile, walk: &Walk<S>, keeps: 
             let passed = cell.test(covered, z, id, records);
             if passed.any() {
                 let at = [index % layout.stride, index / layout.stride];
-                let samples = each!(k in 0 1 => offsets[k] + (origin[k] + ((at[k] as i32) << layout.shift[k])) as f32);
+                let samples =
+                    each!(k in 0 1 => offsets[k] + (origin[k] + ((at[k] as i32) << layout.shift[k])) as f32);
                 let kept = passed & keeps(records.get(id), &samples);
                 cell.write(kept, z, id);
                 drawn |= kept.any();
@@ -117,7 +118,10 @@ impl<S: Simd> Walk<'_, S> {
                 slope: each!(k in 0 1 => setup.slope[k].0[lane]),
                 nearest: setup.nearest.0[lane],
             };
-            let rect = Rect { low: each!(k in 0 1 => setup.low[k][lane]), high: each!(k in 0 1 => setup.high[k][lane]) };
+            let rect = Rect {
+                low: each!(k in 0 1 => setup.low[k][lane]),
+                high: each!(k in 0 1 => setup.high[k][lane]),
+            };
             if self.small >> lane & 1 != 0 {
                 triangle.scan(buffer, rect, each!(k in 0 1 2 => setup.first[k][lane]), &mut visit);
                 continue;
@@ -138,7 +142,12 @@ impl<S: Simd> Walk<'_, S> {
                 let edges = each!(k in 0 1 2 => at_tile[k] + a[k] * x + b[k] * y);
                 if ((edges[0] + rise[0]) | (edges[1] + rise[1]) | (edges[2] + rise[2])) >= 0 {
                     // An edge that the whole patch is inside of may come closer, and then fits 32 bits.
-                    triangle.scan(buffer, square, each!(k in 0 1 2 => edges[k].min(fall[k]) as i32), &mut visit);
+                    triangle.scan(
+                        buffer,
+                        square,
+                        each!(k in 0 1 2 => edges[k].min(fall[k]) as i32),
+                        &mut visit,
+                    );
                     drawn |= 1 << patch;
                 }
             }
@@ -173,7 +182,8 @@ impl<S: Simd> Triangle<S> {
     ) {
         let shift = buffer.layout.shift;
         let (mut index, [across, down]) = buffer.layout.cells(rect);
-        let [left, mut y] = each!(k in 0 1 => self.from_anchor[k] + (rect.low[k] >> shift[k] << (8 + shift[k])) as f32);
+        let [left, mut y] =
+            each!(k in 0 1 => self.from_anchor[k] + (rect.low[k] >> shift[k] << (8 + shift[k])) as f32);
         let step = each!(k in 0 1 => (256 << shift[k]) as f32);
         let mut row = each!(k in 0 1 2 => self.offsets[k] + edges[k]);
         for _ in 0..down {

@@ -71,7 +71,11 @@ impl Cell {
     pub(crate) fn test<S: Simd>(&self, covered: Mask<S>, z: F32<S>, id: i32, records: &Records) -> Mask<S> {
         let depth = F32::load(z.simd(), &self.depth);
         let (closer, tied) = (covered & z.gt(depth), covered & z.eq(depth));
-        if tied.any() { closer | Mask::from_bits(z.simd(), self.ties_won(tied.bits(), id, records)) } else { closer }
+        if tied.any() {
+            closer | Mask::from_bits(z.simd(), self.ties_won(tied.bits(), id, records))
+        } else {
+            closer
+        }
     }
 
     /// Triangles arrive nearest cluster first, so their order has to be looked up.

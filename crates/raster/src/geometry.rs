@@ -18,7 +18,13 @@ pub(crate) fn transform<S: Simd>(row: [f32; 4], [x, y, z]: [F32<S>; 3]) -> F32<S
 
 /// Draws the `lanes` of a packet. `inside` says that none of them needs clipping.
 #[inline(always)]
-pub(crate) fn draw_packet<S: Simd>(simd: S, target: &mut Target<S>, packet: &Packet, lanes: u64, inside: bool) {
+pub(crate) fn draw_packet<S: Simd>(
+    simd: S,
+    target: &mut Target<S>,
+    packet: &Packet,
+    lanes: u64,
+    inside: bool,
+) {
     let placed = target.placed;
     let clip = each!(corner in 0 1 2 => {
         let position = each!(axis in 0 1 2 => F32::load(simd, &packet.positions[corner][axis]));
@@ -82,7 +88,8 @@ fn draw_one_by_one<S: Simd>(
 
     let mut pieces = Pieces::default();
     for lane in SetBits(lanes) {
-        let positions = each!(k in 0 1 2 => DVec4::from(each!(axis in 0 1 2 3 => clip[k][axis].0[lane].into())));
+        let positions =
+            each!(k in 0 1 2 => DVec4::from(each!(axis in 0 1 2 3 => clip[k][axis].0[lane].into())));
         let polygon = Polygon::clipped(&positions[..placed.mesh.corners]);
         let Some(first) = polygon.corners().first().map(Projected::new) else { continue };
         if pieces.count + polygon.corners().len().max(2) > LANES {
@@ -116,7 +123,12 @@ impl Projected {
     fn new(corner: &Corner) -> Self {
         let [x, y, z, w] = corner.position.to_array().map(|value| value as f32);
         let inverse_w = 1.0 / w;
-        Self { point: Vec2::new(x, y) * inverse_w, z: z * inverse_w, inverse_w, weights: corner.weights.as_vec2() }
+        Self {
+            point: Vec2::new(x, y) * inverse_w,
+            z: z * inverse_w,
+            inverse_w,
+            weights: corner.weights.as_vec2(),
+        }
     }
 }
 
@@ -143,7 +155,9 @@ impl Pieces {
     #[inline(always)]
     fn push(&mut self, corners: [Projected; 3], packet: &Packet, lane: usize) {
         for (k, Projected { point, z, inverse_w, weights }) in corners.into_iter().enumerate() {
-            for (field, value) in self.fields.iter_mut().zip([point.x, point.y, z, inverse_w, weights.x, weights.y]) {
+            for (field, value) in
+                self.fields.iter_mut().zip([point.x, point.y, z, inverse_w, weights.x, weights.y])
+            {
                 field[k][self.count] = value;
             }
             self.vertices[k][self.count] = packet.vertices[k][lane];

@@ -99,7 +99,11 @@ impl<S: Simd> F32<S> {
     #[allow(clippy::disallowed_methods, reason = "x86's instruction has exactly this rule")]
     pub fn min(self, other: impl Operand<S>) -> Self {
         let other = other.lanes(self.simd());
-        if cfg!(target_arch = "x86_64") { Self(self.0.min(other.0)) } else { self.lt(other).select(self, other) }
+        if cfg!(target_arch = "x86_64") {
+            Self(self.0.min(other.0))
+        } else {
+            self.lt(other).select(self, other)
+        }
     }
 
     /// `self` where it is greater than `other`, else `other`. So a NaN in `self` gives `other`.
@@ -107,7 +111,11 @@ impl<S: Simd> F32<S> {
     #[allow(clippy::disallowed_methods, reason = "x86's instruction has exactly this rule")]
     pub fn max(self, other: impl Operand<S>) -> Self {
         let other = other.lanes(self.simd());
-        if cfg!(target_arch = "x86_64") { Self(self.0.max(other.0)) } else { self.gt(other).select(self, other) }
+        if cfg!(target_arch = "x86_64") {
+            Self(self.0.max(other.0))
+        } else {
+            self.gt(other).select(self, other)
+        }
     }
 
     /// Limits to a range. A NaN gives `low`.

@@ -62,12 +62,15 @@ impl Mesh {
     }
 
     fn new(positions: &[[f32; 3]], indices: &[u32], corners: usize) -> Result<Self, Error> {
-        let count = i32::try_from(indices.len() / corners).ok().filter(|_| indices.len().is_multiple_of(corners));
+        let count =
+            i32::try_from(indices.len() / corners).ok().filter(|_| indices.len().is_multiple_of(corners));
         let count = count.ok_or(Error::IndexCount(indices.len()))?;
-        if let Some(index) = indices.iter().copied().max().filter(|&index| index as usize >= positions.len()) {
+        if let Some(index) = indices.iter().copied().max().filter(|&index| index as usize >= positions.len())
+        {
             return Err(Error::Index { index, vertices: positions.len() });
         }
-        let vertices = |primitive: u32| [0, 1, 2].map(|k| indices[primitive as usize * corners + k.min(corners - 1)]);
+        let vertices =
+            |primitive: u32| [0, 1, 2].map(|k| indices[primitive as usize * corners + k.min(corners - 1)]);
 
         let order = spatial_order(count as u32, |primitive| {
             let [a, b, c] = vertices(primitive).map(|vertex| positions[vertex as usize]);
@@ -127,6 +130,9 @@ impl Bounds {
 
 impl fmt::Debug for Mesh {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Mesh").field("corners", &self.corners).field("count", &self.count).finish_non_exhaustive()
+        f.debug_struct("Mesh")
+            .field("corners", &self.corners)
+            .field("count", &self.count)
+            .finish_non_exhaustive()
     }
 }

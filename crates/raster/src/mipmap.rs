@@ -36,18 +36,29 @@ impl Atlas {
     /// The index of a level's first border texel.
     fn start(&self, level: usize) -> usize {
         let [width, height] = self.size;
-        if level == 0 { 0 } else { (height + 2) * self.stride + width - (width >> (level - 1)) + GAP * (level - 1) }
+        if level == 0 {
+            0
+        } else {
+            (height + 2) * self.stride + width - (width >> (level - 1)) + GAP * (level - 1)
+        }
     }
 
     /// Packs `source` and builds its levels. `squared` says that channels hold square roots.
-    pub(crate) fn build(&self, source: &[[u8; 4]], squared: bool, pack: impl Fn([u8; 4]) -> u32 + Sync) -> Vec<u32> {
+    pub(crate) fn build(
+        &self,
+        source: &[[u8; 4]],
+        squared: bool,
+        pack: impl Fn([u8; 4]) -> u32 + Sync,
+    ) -> Vec<u32> {
         let mut texels = vec![0; (self.size[1] + self.level_size(1)[1] + 4) * self.stride];
         self.fill(&mut texels, 0, |y, row| {
             row.iter_mut().zip(&source[y * self.size[0]..]).for_each(|(texel, &rgba)| *texel = pack(rgba));
         });
         for level in 1..self.levels {
             let smaller = self.halve(&texels, level, squared);
-            self.fill(&mut texels, level, |y, row| row.copy_from_slice(&smaller[y * row.len()..][..row.len()]));
+            self.fill(&mut texels, level, |y, row| {
+                row.copy_from_slice(&smaller[y * row.len()..][..row.len()])
+            });
         }
         texels
     }
@@ -64,28 +75,36 @@ impl Atlas {
 
     /// A level as the box-filtered one before it, in linear light.
     fn halve(&self, texels: &[u32], level: usize, squared: bool) -> Vec<u32> {
-        let ([from_width, from_height], [width, height]) = (self.level_size(level - 1), self.level_size(level));
+        let ([from_width, from_height], [width, height]) =
+            (self.level_size(level - 1), self.level_size(level));
         let source = &texels[self.start(level - 1) + self.stride + 1..];
         let columns: Vec<_> = (0..width).map(|x| taps(x, from_width)).collect();
         let mut smaller = vec![0; width * height];
         let scratch = || vec![0.0; from_width + 2];
-        smaller.par_chunks_mut(width).enumerate().with_min_len(32).for_each_init(scratch, |sums, (y, row)| {
-            for shift in [0, 10, 20] {
-                sums.fill(0.0);
-                for (k, weight) in taps(y, from_height).into_iter().enumerate().filter(|tap| tap.1 > 0.0) {
-                    for (sum, texel) in sums.iter_mut().zip(&source[(2 * y + k) * self.stride..][..from_width]) {
-                        let value = (texel >> shift & 1023) as i32 as f32;
-                        *sum += weight * if squared { value * value } else { value };
+        smaller.par_chunks_mut(width).enumerate().with_min_len(32).for_each_init(
+            scratch,
+            |sums, (y, row)| {
+                for shift in [0, 10, 20] {
+                    sums.fill(0.0);
+                    for (k, weight) in taps(y, from_height).into_iter().enumerate().filter(|tap| tap.1 > 0.0)
+                    {
+                        for (sum, texel) in
+                            sums.iter_mut().zip(&source[(2 * y + k) * self.stride..][..from_width])
+                        {
+                            let value = (texel >> shift & 1023) as i32 as f32;
+                            *sum += weight * if squared { value * value } else { value };
+                        }
+                    }
+                    for (x, (texel, weights)) in row.iter_mut().zip(&columns).enumerate() {
+                        let three = &sums[2 * x..2 * x + 3];
+                        let mean = three[0] * weights[0] + three[1] * weights[1] + three[2] * weights[2];
+                        // Adding 2²³ leaves the rounded value in the low bits.
+                        *texel |= ((if squared { mean.sqrt() } else { mean } + 8_388_608.0).to_bits() & 1023)
+                            << shift;
                     }
                 }
-                for (x, (texel, weights)) in row.iter_mut().zip(&columns).enumerate() {
-                    let three = &sums[2 * x..2 * x + 3];
-                    let mean = three[0] * weights[0] + three[1] * weights[1] + three[2] * weights[2];
-                    // Adding 2²³ leaves the rounded value in the low bits.
-                    *texel |= ((if squared { mean.sqrt() } else { mean } + 8_388_608.0).to_bits() & 1023) << shift;
-                }
-            }
-        });
+            },
+        );
         smaller
     }
 }

@@ -68,14 +68,21 @@ impl Pass {
 
     /// Four samples on a transparent background, at the best SIMD level.
     pub fn new(viewport: Viewport) -> Self {
-        Self { viewport, samples: Samples::Four, background: [0; 4], centroid: false, simd: SimdLevel::best() }
+        Self {
+            viewport,
+            samples: Samples::Four,
+            background: [0; 4],
+            centroid: false,
+            simd: SimdLevel::best(),
+        }
     }
 
     /// Writes every one of `pixels`, in rows from the top, as sRGB with straight alpha.
     pub fn draw<T: Shader>(&self, draws: &[Draw<T>], pixels: &mut [[u8; 4]]) -> Result<Stats, Error> {
         let alpha = f32::from(self.background[3]) / 255.0;
         let [r, g, b, _] = self.background.map(|value| linear_from_srgb(value) * alpha);
-        let backdrop = Backdrop { encoded: self.background, linear: [r, g, b, alpha], centroid: self.centroid };
+        let backdrop =
+            Backdrop { encoded: self.background, linear: [r, g, b, alpha], centroid: self.centroid };
         let (level, placed) = self.place(draws, pixels.len())?;
         Ok(self.tiles(level, draws, &placed, pixels, |tile, colors, rows| {
             if tile.depth.open == 0 {
@@ -105,7 +112,8 @@ impl Pass {
         Self { samples: Samples::One, ..*self }.tiles(level, draws, &placed, values, |tile, _, rows| {
             for (y, row) in (0..).zip(rows) {
                 for (x, slot) in (0..).zip(row.iter_mut()) {
-                    *slot = value([(tile.origin[0] + x) as u32, (tile.origin[1] + y) as u32], hit(tile, x, y));
+                    *slot =
+                        value([(tile.origin[0] + x) as u32, (tile.origin[1] + y) as u32], hit(tile, x, y));
                 }
             }
         });
@@ -154,14 +162,27 @@ impl Pass {
                 tiles.iter_mut().zip(row.chunks_mut(side)).for_each(|(rows, part)| rows.push(part));
             }
             (tiles.into_par_iter().zip(entries).enumerate().with_max_len(1))
-                .map(|(column, (mut rows, entries))| draw_tile([column as i32 * TILE, band as i32 * TILE], &entries, &mut rows))
+                .map(|(column, (mut rows, entries))| {
+                    draw_tile([column as i32 * TILE, band as i32 * TILE], &entries, &mut rows)
+                })
                 .reduce(Stats::default, Stats::merged)
         };
-        values.par_chunks_mut(width * side).enumerate().with_max_len(1).map(draw_band).reduce(Stats::default, Stats::merged)
+        values
+            .par_chunks_mut(width * side)
+            .enumerate()
+            .with_max_len(1)
+            .map(draw_band)
+            .reduce(Stats::default, Stats::merged)
     }
 }
 
-fn find_visible<S: Simd, T: Shader>(simd: S, tile: &mut Tile, draws: &[Draw<T>], placed: &[Placed], entries: &[Entry]) {
+fn find_visible<S: Simd, T: Shader>(
+    simd: S,
+    tile: &mut Tile,
+    draws: &[Draw<T>],
+    placed: &[Placed],
+    entries: &[Entry],
+) {
     tile.draw(simd, placed, entries, &|line, samples| shade::keeps(simd, draws, line, samples));
 }
 
@@ -174,7 +195,12 @@ fn hit(tile: &Tile, x: i32, y: i32) -> Option<Hit> {
     let cell = &tile.depth.cells[tile.depth.layout.cells(Rect::square([x, y], 1)).0];
     let lane = (y % 4 * 4 + x % 4) as usize;
     let line = (cell.ids[lane] != EMPTY).then(|| tile.records.get(cell.ids[lane]))?;
-    Some(Hit { draw: line.draw(), primitive: line.primitive(), depth: cell.depth[lane], front: line.is_front() })
+    Some(Hit {
+        draw: line.draw(),
+        primitive: line.primitive(),
+        depth: cell.depth[lane],
+        front: line.is_front(),
+    })
 }
 
 impl Stats {

@@ -126,6 +126,8 @@ impl Records {
     pub(crate) fn gather<S: Simd>(&self, ids: I32<S>) -> Record<S> {
         let (simd, ids) = (ids.simd, spill(ids));
         let lines = each!(lane in 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 => self.get(ids[lane]));
-        Record::from_words(each!(row in 0 1 2 3 => columns!(lane => f32x4::load_array_ref(simd, &lines[lane].0[row]))))
+        Record::from_words(
+            each!(row in 0 1 2 3 => columns!(lane => f32x4::load_array_ref(simd, &lines[lane].0[row]))),
+        )
     }
 }

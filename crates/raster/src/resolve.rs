@@ -173,11 +173,16 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
         let layout = self.tile.depth.layout;
         let (mut through, mut sum) = ([1.0.lanes(simd); N], [0.0.lanes(simd); 4]);
         for layer in 0..=MOST_LAYERS {
-            let last = layer == MOST_LAYERS || !(0..N).any(|k| self.tile.layers.covers(layout.in_block(first, k)));
+            let last =
+                layer == MOST_LAYERS || !(0..N).any(|k| self.tile.layers.covers(layout.in_block(first, k)));
             let mut cells = [[EMPTY; LANES]; N];
             for (k, ids) in cells.iter_mut().enumerate() {
                 let (cell, tile) = (layout.in_block(first, k), &mut *self.tile);
-                *ids = if last { tile.depth.cells[cell].ids } else { tile.layers.peel(simd, cell, &tile.records) };
+                *ids = if last {
+                    tile.depth.cells[cell].ids
+                } else {
+                    tile.layers.peel(simd, cell, &tile.records)
+                };
             }
             let planes: [I32<S>; N] = by_sample(simd, |k| &cells[k]);
             for sample in 0..N {
@@ -193,7 +198,12 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
                     (weight, through[other]) = (weight + stopped, through[other] - stopped);
                 }
                 weight = weight * (1.0 / N as f32);
-                sum = [sum[0] + color[0] * weight, sum[1] + color[1] * weight, sum[2] + color[2] * weight, sum[3] + weight];
+                sum = [
+                    sum[0] + color[0] * weight,
+                    sum[1] + color[1] * weight,
+                    sum[2] + color[2] * weight,
+                    sum[3] + weight,
+                ];
             }
             let mut most = through[0];
             for left in through {

@@ -71,9 +71,12 @@ impl<S: Simd> Target<'_, S> {
         let tile = &mut *self.tile;
 
         // Drop what has no sample of the tile in its bounding box.
-        let corners = each!(axis in 0 1 => each!(k in 0 1 2 => [x, y][axis][k].truncate() - tile.fixed[axis]));
-        let least = each!(axis in 0 1 => min_int(min_int(corners[axis][0], corners[axis][1]), corners[axis][2]));
-        let most = each!(axis in 0 1 => max_int(max_int(corners[axis][0], corners[axis][1]), corners[axis][2]));
+        let corners =
+            each!(axis in 0 1 => each!(k in 0 1 2 => [x, y][axis][k].truncate() - tile.fixed[axis]));
+        let least =
+            each!(axis in 0 1 => min_int(min_int(corners[axis][0], corners[axis][1]), corners[axis][2]));
+        let most =
+            each!(axis in 0 1 => max_int(max_int(corners[axis][0], corners[axis][1]), corners[axis][2]));
         let [first_sample, last_sample] = tile.pattern.span;
         let low = each!(axis in 0 1 => max_int((least[axis] + (255 - 16 * last_sample)) >> 8, 0));
         let high = each!(axis in 0 1 => min_int((most[axis] - 16 * first_sample) >> 8, tile.size[axis] - 1));
@@ -115,8 +118,10 @@ impl<S: Simd> Target<'_, S> {
         let a = each!(k in 0 1 2 => negate_where(front, cy[k] - cy[(k + 1) % 3]));
         let b = each!(k in 0 1 2 => negate_where(front, cx[(k + 1) % 3] - cx[k]));
         let bias = each!(k in 0 1 2 => (a[k] - 1 - b[k].simd_gt(0).to_vector()) >> 31);
-        let start = each!(axis in 0 1 => low[axis] >> tile.pattern.shift[axis] << (8 + tile.pattern.shift[axis]));
-        let first = each!(k in 0 1 2 => (a[k] * (start[0] - cx[k]) + b[k] * (start[1] - cy[k]) + bias[k]) >> 4);
+        let start =
+            each!(axis in 0 1 => low[axis] >> tile.pattern.shift[axis] << (8 + tile.pattern.shift[axis]));
+        let first =
+            each!(k in 0 1 2 => (a[k] * (start[0] - cx[k]) + b[k] * (start[1] - cy[k]) + bias[k]) >> 4);
 
         // Depth starts from the farthest corner, where it has the most precision to lose.
         let mut anchor = [F32::from_int(cx[0]), F32::from_int(cy[0]), z[0]];
@@ -125,10 +130,12 @@ impl<S: Simd> Target<'_, S> {
             anchor = each!(axis in 0 1 2 => farther.select(corner[axis], anchor[axis]));
         }
         let nearest = z[0].max(z[1]).max(z[2]);
-        let setup = Setup { low, high, a, b, x: cx, y: cy, bias, first, anchor, slope: sides.slope(z), nearest };
+        let setup =
+            Setup { low, high, a, b, x: cx, y: cy, bias, first, anchor, slope: sides.slope(z), nearest };
 
         let short = max_int(most[0] - least[0], most[1] - least[1]).simd_le(SMALL_EXTENT);
-        let small = (short & ((high[0] - low[0] + 1) * (high[1] - low[1] + 1)).simd_le(SMALL_AREA)).to_bitmask();
+        let small =
+            (short & ((high[0] - low[0] + 1) * (high[1] - low[1] + 1)).simd_le(SMALL_AREA)).to_bitmask();
         let walk = cover::Walk { setup: &setup, lanes, small, first_id };
         let seen = match self.placed.coverage {
             Coverage::Opaque => cover::opaque(simd, tile, &walk),

@@ -43,7 +43,12 @@ impl<S: Simd, T: Shader> Shaders<S> for &[Draw<'_, T>] {
 
 /// Asks a cut-out's shader which samples it keeps.
 #[simd]
-pub(crate) fn keeps<S: Simd, T: Shader>(simd: S, draws: &[Draw<T>], line: &Line, samples: &[F32<S>; 2]) -> Mask<S> {
+pub(crate) fn keeps<S: Simd, T: Shader>(
+    simd: S,
+    draws: &[Draw<T>],
+    line: &Line,
+    samples: &[F32<S>; 2],
+) -> Mask<S> {
     draws[line.draw()].shader.keeps(&Fragments::new(line.splat(simd), *samples, true))
 }
 

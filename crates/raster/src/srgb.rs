@@ -16,7 +16,8 @@ pub(crate) fn encode<S: Simd>(linear: F32<S>) -> I32<S> {
     // In the fourth root the curve is nearly a parabola. The constant includes 0.5 for rounding.
     let square = linear.sqrt();
     let root = square.sqrt();
-    let curve = (root * 50.499_207 - 16.034_976) + square * (284.926_04 - root * 83.992_02) + linear * 20.108_862;
+    let curve =
+        (root * 50.499_207 - 16.034_976) + square * (284.926_04 - root * 83.992_02) + linear * 20.108_862;
     linear.le(0.003_130_8).select(linear * (12.92 * 255.0) + 0.5, curve).truncate()
 }
 

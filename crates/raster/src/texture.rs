@@ -67,15 +67,22 @@ impl Texture {
     pub fn new(width: u32, height: u32, texels: &[[u8; 4]], encoding: Encoding) -> Result<Self, Error> {
         check_size(width, height, texels.len())?;
         let atlas = Atlas::new([width as usize, height as usize]);
-        let table = |value: fn(u8) -> f32| -> [u32; 256] { std::array::from_fn(|k| (value(k as u8) * FULL + 0.5) as u32) };
+        let table = |value: fn(u8) -> f32| -> [u32; 256] {
+            std::array::from_fn(|k| (value(k as u8) * FULL + 0.5) as u32)
+        };
         let linear = table(|value| f32::from(value) / 255.0);
         let squared = encoding == Encoding::Srgb;
         let channel = if squared { table(|value| linear_from_srgb(value).sqrt()) } else { linear };
         let color = atlas.build(texels, squared, |[r, g, b, _]| {
             channel[usize::from(r)] | channel[usize::from(g)] << 10 | channel[usize::from(b)] << 20
         });
-        let opaque = texels.chunks(1024).all(|part| part.iter().fold(255, |all, texel| all & texel[3]) == 255);
-        let alpha = if opaque { Vec::new() } else { atlas.build(texels, false, |texel| linear[usize::from(texel[3])]) };
+        let opaque =
+            texels.chunks(1024).all(|part| part.iter().fold(255, |all, texel| all & texel[3]) == 255);
+        let alpha = if opaque {
+            Vec::new()
+        } else {
+            atlas.build(texels, false, |texel| linear[usize::from(texel[3])])
+        };
         Ok(Self { atlas, encoding, color, alpha })
     }
 
@@ -121,7 +128,8 @@ fn trilinear<S: Simd, const SQUARED: bool>(
 
     let mut quad = Quad::new(atlas, sampler, point, fine);
     if sampler.nearest {
-        quad.fraction = each!(k in 0 1 => footprint.gt(1.0).select(quad.fraction[k], (quad.fraction[k] + 0.5).floor()));
+        quad.fraction =
+            each!(k in 0 1 => footprint.gt(1.0).select(quad.fraction[k], (quad.fraction[k] + 0.5).floor()));
     }
     let scale = if SQUARED { 1.0 / (FULL * FULL) } else { 1.0 / FULL };
     let mut sum = quad.filter::<SQUARED>(atlas, texels, (1.0 - coarse_share) * scale);
@@ -177,7 +185,10 @@ impl<S: Simd> Quad<S> {
         let lower = level.gt(0.0);
         let left = (size[0] - GAP as f32) - (scale * (2.0 * size[0])).floor() + level * GAP as f32;
         let (column, row) = (lower.select(x + left, x), lower.select(y + (size[1] + 2.0), y));
-        Self { index: row.truncate() * atlas.stride as i32 + column.truncate(), fraction: [texel[0] - x, texel[1] - y] }
+        Self {
+            index: row.truncate() * atlas.stride as i32 + column.truncate(),
+            fraction: [texel[0] - x, texel[1] - y],
+        }
     }
 
     /// Their bilinear mean times `scale`, with each channel still shifted as in a texel.
@@ -208,6 +219,9 @@ impl<S: Simd> Quad<S> {
 
 impl fmt::Debug for Texture {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Texture").field("size", &self.atlas.size).field("encoding", &self.encoding).finish_non_exhaustive()
+        f.debug_struct("Texture")
+            .field("size", &self.atlas.size)
+            .field("encoding", &self.encoding)
+            .finish_non_exhaustive()
     }
 }

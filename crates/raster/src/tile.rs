@@ -79,7 +79,8 @@ impl Tile {
             let placed = &draws[entry.draw as usize];
             let first = entry.cluster as usize * PACKETS_IN_CLUSTER;
             let mut target = Target { tile: self, placed, draw: entry.draw, cutout };
-            for (packet, index) in placed.mesh.packets[first..].iter().zip(first..first + PACKETS_IN_CLUSTER) {
+            for (packet, index) in placed.mesh.packets[first..].iter().zip(first..first + PACKETS_IN_CLUSTER)
+            {
                 let lanes = (1 << (placed.mesh.count - index * LANES).min(LANES)) - 1;
                 draw_packet(simd, &mut target, packet, lanes, entry.inside);
             }

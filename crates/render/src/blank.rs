@@ -20,7 +20,8 @@ impl Scene {
             self.support(plane.truncate() / scale) + plane.w / scale < 0.0
         });
         let materials = || self.parts.iter().map(|part| &self.materials.of(&part.mesh).material);
-        let culls = settings.cull.map_or_else(|| materials().any(|m| !m.double_sided), |cull| cull != Cull::None);
+        let culls =
+            settings.cull.map_or_else(|| materials().any(|m| !m.double_sided), |cull| cull != Cull::None);
         let [low, high] = self.bounds();
         let span = |point| camera.project(shot.viewport, point);
         let tiny = span(low).zip(span(high)).is_some_and(|(a, b)| (a - b).truncate().length() < 1.0);
@@ -31,7 +32,9 @@ impl Scene {
             () if nearest > far => "the model is beyond the far plane",
             () if beside => "the model is outside the field of view",
             () if tiny => "the model is smaller than a pixel",
-            () if materials().all(|m| m.alpha_mode != AlphaMode::Opaque) => "the model's materials are transparent",
+            () if materials().all(|m| m.alpha_mode != AlphaMode::Opaque) => {
+                "the model's materials are transparent"
+            }
             () if culls => "only back faces are in view, and they are culled",
             () => "the model is seen edge on, has no area, or is out of view",
         }

@@ -71,7 +71,8 @@ impl Scene {
         let lit = settings.shading == Shading::Studio && !settings.wireframe;
         let shadows = lit && settings.shadows;
         let shadow_map = shadows.then(|| ShadowMap::new(self, &shot)).transpose()?;
-        let occlusion = (lit && settings.ambient_occlusion).then(|| Occlusion::new(self, &shot)).transpose()?;
+        let occlusion =
+            (lit && settings.ambient_occlusion).then(|| Occlusion::new(self, &shot)).transpose()?;
         let ground = (shadows || settings.grid).then(|| Ground::new(self, &shot, up, shadows)).transpose()?;
         let axes = settings.axes.then(|| Axes::new(&camera, viewport)).transpose()?;
         (shot.shadow_map, shot.occlusion) = (shadow_map, occlusion);
@@ -98,7 +99,10 @@ impl Scene {
             if !part.is_surface() {
                 item.matrix = nearer;
             } else if settings.wireframe {
-                item = Item { width: settings.line_width, ..Item::new(part.edges()?, Look::Ink(ink, shot), nearer) };
+                item = Item {
+                    width: settings.line_width,
+                    ..Item::new(part.edges()?, Look::Ink(ink, shot), nearer)
+                };
             }
             Ok(item)
         };
@@ -107,7 +111,12 @@ impl Scene {
 
     /// The model for a pass that only finds depth. A blended surface is there where its alpha
     /// reaches `least_alpha`.
-    pub(crate) fn solid_items<'a>(&'a self, shot: &'a Shot, matrix: DMat4, least_alpha: f32) -> Vec<Item<'a>> {
+    pub(crate) fn solid_items<'a>(
+        &'a self,
+        shot: &'a Shot,
+        matrix: DMat4,
+        least_alpha: f32,
+    ) -> Vec<Item<'a>> {
         let solid = |mut item: Item<'a>| {
             if let (Coverage::Blend, Look::Surface(surface)) = (item.coverage, &mut item.look) {
                 (item.coverage, surface.cutoff) = (Coverage::Cutout, least_alpha);
@@ -118,7 +127,13 @@ impl Scene {
     }
 
     /// The depth of the model's nearest surface as a light sees it, or `empty`.
-    pub(crate) fn light_depths(&self, shot: &Shot, matrix: DMat4, side: u32, empty: f32) -> Result<Vec<f32>, Error> {
+    pub(crate) fn light_depths(
+        &self,
+        shot: &Shot,
+        matrix: DMat4,
+        side: u32,
+        empty: f32,
+    ) -> Result<Vec<f32>, Error> {
         let mut items = self.solid_items(shot, matrix, 0.5);
         items.iter_mut().for_each(|item| (item.cull, item.width) = (Cull::None, 1.0));
         let mut depths = vec![0.0; (side * side) as usize];
@@ -134,11 +149,13 @@ impl Scene {
             AlphaMode::Blend => (Coverage::Blend, 0.0),
             _ => (Coverage::Opaque, 0.0),
         };
-        let cull = match settings.cull.unwrap_or(if finish.material.double_sided { Cull::None } else { Cull::Back }) {
-            Cull::Back if shot.mirrored => Cull::Front,
-            Cull::Front if shot.mirrored => Cull::Back,
-            cull => cull,
-        };
+        let cull =
+            match settings.cull.unwrap_or(if finish.material.double_sided { Cull::None } else { Cull::Back })
+            {
+                Cull::Back if shot.mirrored => Cull::Front,
+                Cull::Front if shot.mirrored => Cull::Back,
+                cull => cull,
+            };
         let is_point = part.mesh.topology == nearplane_model::Topology::Points;
         let width = if is_point { settings.point_size } else { settings.line_width };
         let look = Look::Surface(Surface { mesh: &part.mesh, finish, shot, cutoff });
@@ -149,12 +166,16 @@ impl Scene {
     fn pulled_nearer(&self, shot: &Shot) -> DMat4 {
         let frustum = shot.camera.frustum();
         let [_, _, bottom, top, near, _] = frustum.planes();
-        let width = (top - bottom).abs() / f64::from(shot.viewport.height()) * f64::from(shot.settings.line_width.max(1.0));
+        let width = (top - bottom).abs() / f64::from(shot.viewport.height())
+            * f64::from(shot.settings.line_width.max(1.0));
         let pull = if frustum.is_orthographic() {
             DMat4::from_translation(DVec3::Z * width)
         } else {
             DMat4::from_scale(DVec3::splat(1.0 - (width / -near).min(0.01)))
         };
-        frustum.clip_from_view(Convention::Nearplane) * pull * shot.camera.view_from_world() * self.world_from_scene()
+        frustum.clip_from_view(Convention::Nearplane)
+            * pull
+            * shot.camera.view_from_world()
+            * self.world_from_scene()
     }
 }

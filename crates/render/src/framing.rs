@@ -57,8 +57,13 @@ impl Scene {
                 let (azimuth, elevation) = view.side.angles();
                 (orbit.azimuth, orbit.elevation) = (azimuth + view.azimuth, elevation + view.elevation);
                 let start = orbit.camera(frustum(view, viewport, self.radius)?)?;
-                let fitted = start.fit(support, FILL, if view.target.is_some() { Aim::Keep } else { Aim::Centre })?;
-                if matches!(view.lens, Lens::Planes(_)) { fitted.with_frustum(start.frustum()) } else { fitted }
+                let fitted =
+                    start.fit(support, FILL, if view.target.is_some() { Aim::Keep } else { Aim::Centre })?;
+                if matches!(view.lens, Lens::Planes(_)) {
+                    fitted.with_frustum(start.frustum())
+                } else {
+                    fitted
+                }
             }
         };
         Ok(camera.with_frustum(self.depth_range(&camera, view)?.zoomed(view.zoom)?))
@@ -96,12 +101,20 @@ fn frustum(view: &View, viewport: Viewport, distance: f64) -> Result<Frustum, Ca
         Lens::Fov(degrees) => {
             let cone = Frustum::from_fov(degrees, viewport.aspect(), 1.0, 2.0)?;
             let [l, r, b, t, ..] = cone.planes().map(|plane| plane * distance);
-            if view.orthographic && distance > 0.0 { Frustum::orthographic(l, r, b, t, 1.0, 2.0) } else { Ok(cone) }
+            if view.orthographic && distance > 0.0 {
+                Frustum::orthographic(l, r, b, t, 1.0, 2.0)
+            } else {
+                Ok(cone)
+            }
         }
-        Lens::Planes([.., ..=0.0, _] | [.., ..=0.0]) => Err(CameraError::NotPositive("near and far distances")),
+        Lens::Planes([.., ..=0.0, _] | [.., ..=0.0]) => {
+            Err(CameraError::NotPositive("near and far distances"))
+        }
         Lens::Planes([.., n, f]) if f < n => Err(CameraError::FarBeforeNear),
         Lens::Planes([l, r, b, t, n, f]) if view.orthographic => Frustum::orthographic(l, r, b, t, n, f),
-        Lens::Planes([l, r, b, t, n, f64::INFINITY]) => Frustum::new(l, r, b, t, n, 2.0 * n)?.with_infinite_far(),
+        Lens::Planes([l, r, b, t, n, f64::INFINITY]) => {
+            Frustum::new(l, r, b, t, n, 2.0 * n)?.with_infinite_far()
+        }
         Lens::Planes([l, r, b, t, n, f]) => Frustum::new(l, r, b, t, n, f),
         Lens::Intrinsics([fx, fy, cx, cy]) => {
             Frustum::from_intrinsics(DVec2::new(fx, fy), DVec2::new(cx, cy), viewport, 1.0, 2.0)

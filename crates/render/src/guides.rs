@@ -41,8 +41,14 @@ impl Axes {
         let size = DVec3::new(viewport.width().into(), viewport.height().into(), 0.0);
         let length = (0.065 * size.x.min(size.y)).max(16.0);
         let scale = (2.0 * length / size).with_z(1e-6);
-        let matrix = DMat4::from_translation((1.7 * scale - 1.0).with_z(1.0 - 2e-6)) * DMat4::from_scale(scale);
-        Ok(Self { lines: Mesh::lines(&positions, &indices)?, colors, matrix, width: (length as f32 / 22.0).max(1.5) })
+        let matrix =
+            DMat4::from_translation((1.7 * scale - 1.0).with_z(1.0 - 2e-6)) * DMat4::from_scale(scale);
+        Ok(Self {
+            lines: Mesh::lines(&positions, &indices)?,
+            colors,
+            matrix,
+            width: (length as f32 / 22.0).max(1.5),
+        })
     }
 
     pub(crate) fn item(&self) -> Item<'_> {

@@ -54,10 +54,12 @@ impl Materials {
             }
         }
         let build = |(image, wanted): (Image, [bool; 2])| -> Result<Textures, Error> {
-            let texture = |k: usize| Texture::new(image.width, image.height, &image.texels, ENCODINGS[k]).map(Arc::new);
+            let texture =
+                |k: usize| Texture::new(image.width, image.height, &image.texels, ENCODINGS[k]).map(Arc::new);
             Ok([wanted[0].then(|| texture(0)).transpose()?, wanted[1].then(|| texture(1)).transpose()?])
         };
-        let textures: Vec<Textures> = images.into_par_iter().zip(wanted).map(build).collect::<Result<_, _>>()?;
+        let textures: Vec<Textures> =
+            images.into_par_iter().zip(wanted).map(build).collect::<Result<_, _>>()?;
 
         let mut white = Material::default();
         white.base_color = [1.0; 4];

@@ -47,10 +47,12 @@ impl Scene {
 
     /// Prepares a model.
     pub fn new(mut model: Model) -> Result<Self, Error> {
-        let bounds @ [low, high] = model.bounds().filter(|b| b[0].is_finite() && b[1].is_finite()).ok_or(Error::Empty)?;
+        let bounds @ [low, high] =
+            model.bounds().filter(|b| b[0].is_finite() && b[1].is_finite()).ok_or(Error::Empty)?;
         let centre = (low + high) / 2.0;
         // A lone point still needs a distance to be seen from.
-        let radius = Some(low.distance(high) / 2.0).filter(|&r| r > 0.0).unwrap_or(1e-3 * centre.length() + 1.0);
+        let radius =
+            Some(low.distance(high) / 2.0).filter(|&r| r > 0.0).unwrap_or(1e-3 * centre.length() + 1.0);
         let far_off = centre.distance(model.origin) > 2.0 * radius;
         let shift = if far_off { (centre - model.origin).as_vec3().as_dvec3() } else { DVec3::ZERO };
         let unit = libm::ldexp(1.0, libm::frexp(radius).1);
@@ -92,12 +94,15 @@ impl Scene {
     pub(crate) fn swept_support(&self, pivot: DVec3, axis: DVec3, direction: DVec3) -> f64 {
         let (along, across) = (direction.dot(axis) as f32, direction.cross(axis).length() as f32);
         let (middle, axis) = (self.to_scene(pivot).as_vec3(), axis.as_vec3());
-        let reach = self.largest(|point| (point - middle).dot(axis) * along + (point - middle).cross(axis).length() * across);
+        let reach = self.largest(|point| {
+            (point - middle).dot(axis) * along + (point - middle).cross(axis).length() * across
+        });
         reach * self.unit + direction.dot(pivot)
     }
 
     fn largest(&self, value: impl Fn(Vec3) -> f32 + Sync) -> f64 {
-        let of_chunk = |points: &[[f32; 3]]| points.iter().map(|&point| value(point.into())).fold(f32::MIN, f32::max);
+        let of_chunk =
+            |points: &[[f32; 3]]| points.iter().map(|&point| value(point.into())).fold(f32::MIN, f32::max);
         let chunks = self.parts.par_iter().flat_map(|part| part.mesh.positions.par_chunks(VERTICES_IN_TASK));
         // Adding zero settles the sign of a zero, which `max` leaves open.
         f64::from(chunks.map(of_chunk).reduce(|| f32::MIN, f32::max)) + 0.0
@@ -128,7 +133,8 @@ impl Part {
             let mut pairs = Vec::with_capacity(self.mesh.indices.len());
             for (triangle, corners) in self.mesh.indices.chunks_exact(3).enumerate() {
                 let diagonals = self.mesh.diagonals.get(triangle).copied().unwrap_or(0);
-                let ends = (0..3).filter(|k| diagonals >> k & 1 == 0).map(|k| (corners[k], corners[(k + 1) % 3]));
+                let ends =
+                    (0..3).filter(|k| diagonals >> k & 1 == 0).map(|k| (corners[k], corners[(k + 1) % 3]));
                 pairs.extend(ends.map(|(a, b)| [a.min(b), a.max(b)]));
             }
             pairs.par_sort_unstable();
@@ -146,6 +152,9 @@ impl Part {
 
 impl fmt::Debug for Scene {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Scene").field("meshes", &self.parts.len()).field("bounds", &self.bounds).finish_non_exhaustive()
+        f.debug_struct("Scene")
+            .field("meshes", &self.parts.len())
+            .field("bounds", &self.bounds)
+            .finish_non_exhaustive()
     }
 }

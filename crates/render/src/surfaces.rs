@@ -61,9 +61,11 @@ impl Scene {
             Topology::Lines => 2,
             _ => 1,
         };
-        let vertices = [0, 1, 2].map(|k| mesh.indices[hit.primitive as usize * count + k.min(count - 1)] as usize);
+        let vertices =
+            [0, 1, 2].map(|k| mesh.indices[hit.primitive as usize * count + k.min(count - 1)] as usize);
         let [a, b, c] = vertices.map(|vertex| Vec3::from(mesh.positions[vertex]).as_dvec3());
-        let normals = vertices.map(|vertex| mesh.normals.get(vertex).map_or(DVec3::ZERO, |&n| Vec3::from(n).as_dvec3()));
+        let normals = vertices
+            .map(|vertex| mesh.normals.get(vertex).map_or(DVec3::ZERO, |&n| Vec3::from(n).as_dvec3()));
 
         // A pixel that only snapping brought inside a triangle stays within its corners' depths.
         let face = (b - a).cross(c - a);
@@ -74,10 +76,15 @@ impl Scene {
         let depth = if exact.is_finite() { exact } else { drawn() }.max(least).min(most);
 
         let point = start + ray * depth;
-        let weights = [(b, c), (c, a), (a, b)].map(|(from, to)| (to - from).cross(point - from).dot(face).max(0.0));
+        let weights =
+            [(b, c), (c, a), (a, b)].map(|(from, to)| (to - from).cross(point - from).dot(face).max(0.0));
         let smooth = normals[0] * weights[0] + normals[1] * weights[1] + normals[2] * weights[2];
         let outward = face.try_normalize().map_or(-ray.normalize(), |face| face * -face.dot(ray).signum());
-        let normal = if count == 3 && shot.settings.flat { None } else { smooth.try_normalize().or(normals[0].try_normalize()) };
+        let normal = if count == 3 && shot.settings.flat {
+            None
+        } else {
+            smooth.try_normalize().or(normals[0].try_normalize())
+        };
         let normal = normal.unwrap_or(outward);
         (depth * self.unit, if normal.dot(outward) < 0.0 { -normal } else { normal })
     }

@@ -50,12 +50,19 @@ impl Ground {
         let grid = shot.settings.grid.then(|| {
             let spacing = libm::exp10(libm::floor(libm::log10(scene.radius / 2.0)));
             let spacing = if scene.radius / spacing > 10.0 { 5.0 * spacing } else { spacing };
-            let offset = [right, -away].map(|axis| ((middle.dot(axis) - reach) / spacing).rem_euclid(10.0) as f32);
-            Grid { lines: (2.0 * reach / spacing) as f32, offset: offset.into(), color: shot.settings.contrast() }
+            let offset =
+                [right, -away].map(|axis| ((middle.dot(axis) - reach) / spacing).rem_euclid(10.0) as f32);
+            Grid {
+                lines: (2.0 * reach / spacing) as f32,
+                offset: offset.into(),
+                color: shot.settings.contrast(),
+            }
         });
         let key = DVec3::from([right, away, up].map(|axis| axis.dot(shot.rig.key.as_dvec3())));
-        let shadow = with_shadow.then(|| shadow(scene, shot, scene_from_ground.inverse(), key)).transpose()?;
-        let quad = Mesh::triangles(&CORNERS.map(|[u, v]| [2.0 * u - 1.0, 1.0 - 2.0 * v, 0.0]), &[0, 1, 2, 0, 2, 3])?;
+        let shadow =
+            with_shadow.then(|| shadow(scene, shot, scene_from_ground.inverse(), key)).transpose()?;
+        let quad =
+            Mesh::triangles(&CORNERS.map(|[u, v]| [2.0 * u - 1.0, 1.0 - 2.0 * v, 0.0]), &[0, 1, 2, 0, 2, 3])?;
         Ok(Self { quad, scene_from_ground, shadow, grid })
     }
 
@@ -74,10 +81,13 @@ impl Ground {
             let mut sampler = Sampler::default();
             sampler.wrap = [Wrap::Clamp; 2];
             // Seen from below, it would only darken the model.
-            alpha = fragments.is_front().select(texture.sample(sampler, &uv)[0] * smoothstep(4.0 * from_rim), 0.0);
+            alpha = fragments
+                .is_front()
+                .select(texture.sample(sampler, &uv)[0] * smoothstep(4.0 * from_rim), 0.0);
         }
         if let Some(grid) = &self.grid {
-            let line = (0.16 * grid.coverage(&uv, 1.0)).max(0.36 * grid.coverage(&uv, 0.1)) * smoothstep(1.5 * from_rim);
+            let line = (0.16 * grid.coverage(&uv, 1.0)).max(0.36 * grid.coverage(&uv, 0.1))
+                * smoothstep(1.5 * from_rim);
             alpha = alpha + line * (1.0 - alpha);
             color = line * grid.color / alpha.max(1e-6);
         }
@@ -106,9 +116,12 @@ fn shadow(scene: &Scene, shot: &Shot, ground_from_scene: DMat4, key: DVec3) -> R
     // Looking up from the ground along a light gives the height of the lowest thing in its way.
     let heights = |toward: DVec3| {
         let lean = toward.truncate() / toward.z.max(0.6);
-        let shear = DMat4::from_cols(DVec4::X, DVec4::Y, (-lean).extend(-2.0).extend(0.0), DVec4::Z + DVec4::W);
+        let shear =
+            DMat4::from_cols(DVec4::X, DVec4::Y, (-lean).extend(-2.0).extend(0.0), DVec4::Z + DVec4::W);
         let depths = scene.light_depths(shot, shear * ground_from_scene, SIDE as u32, f32::NAN)?;
-        Ok::<_, Error>(depths.into_iter().map(|depth| (1.0 - depth) * GROUND_REACH as f32).collect::<Vec<_>>())
+        Ok::<_, Error>(
+            depths.into_iter().map(|depth| (1.0 - depth) * GROUND_REACH as f32).collect::<Vec<_>>(),
+        )
     };
     let direct = soften(&heights(key)?, |height| (0.6 + 7.0 * height, 1.0));
     let ambient = soften(&heights(DVec3::Z)?, |height| (2.0 + 30.0 * height, 1.0 / (1.0 + 4.0 * height)));
@@ -123,7 +136,8 @@ fn shadow(scene: &Scene, shot: &Shot, ground_from_scene: DMat4, key: DVec3) -> R
 /// Spreads each occluder by the blur radius and strength that `spread` gives for its height in radii.
 fn soften(heights: &[f32], spread: impl Fn(f32) -> (f32, f32) + Sync) -> Vec<f32> {
     let layer = |level: usize| {
-        let [below, here, above] = [level.max(1) - 1, level, (level + 1).min(BLURS.len() - 1)].map(|k| BLURS[k] as f32);
+        let [below, here, above] =
+            [level.max(1) - 1, level, (level + 1).min(BLURS.len() - 1)].map(|k| BLURS[k] as f32);
         let share = |&height: &f32| {
             if height.is_nan() {
                 return 0.0;
@@ -146,18 +160,25 @@ fn blur(mut values: Vec<f32>, radius: usize) -> Vec<f32> {
             // A running sum down all columns at once.
             let mut sums = [0.0f32; SIDE];
             for y in 0..SIDE + radius {
-                for (row, sign) in [(Some(y).filter(|&y| y < SIDE), 1.0), (y.checked_sub(2 * radius + 1), -1.0)] {
+                for (row, sign) in
+                    [(Some(y).filter(|&y| y < SIDE), 1.0), (y.checked_sub(2 * radius + 1), -1.0)]
+                {
                     let row = row.map_or(&[][..], |row| &values[row * SIDE..][..SIDE]);
                     sums.iter_mut().zip(row).for_each(|(sum, value)| *sum += sign * value);
                 }
                 if let Some(row) = y.checked_sub(radius) {
-                    next[row * SIDE..][..SIDE].iter_mut().zip(&sums).for_each(|(value, sum)| *value = sum * scale);
+                    next[row * SIDE..][..SIDE]
+                        .iter_mut()
+                        .zip(&sums)
+                        .for_each(|(value, sum)| *value = sum * scale);
                 }
             }
             std::mem::swap(&mut values, &mut next);
         }
         // Transposed in blocks, which stay in cache.
-        for (block, within) in (0..SIDE * SIDE / 64).flat_map(|block| (0..64).map(move |within| (block, within))) {
+        for (block, within) in
+            (0..SIDE * SIDE / 64).flat_map(|block| (0..64).map(move |within| (block, within)))
+        {
             let (x, y) = (block % (SIDE / 8) * 8 + within % 8, block / (SIDE / 8) * 8 + within / 8);
             next[x * SIDE + y] = values[y * SIDE + x];
         }

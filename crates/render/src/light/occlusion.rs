@@ -74,12 +74,18 @@ impl Occlusion {
             points.openness(at, normals[points.index(at)], spiral, reach, reach * size)
         });
         for step in [[1, 0], [0, 1]] {
-            open = points.map(|at, point| points.blur(&open, at, step, normals[points.index(at)], texel.x + texel.y * point.z));
+            open = points.map(|at, point| {
+                points.blur(&open, at, step, normals[points.index(at)], texel.x + texel.y * point.z)
+            });
         }
 
         let back = shot.camera.axes()[2];
         Ok(Self {
-            texels: open.iter().zip(&points.points).map(|(&open, point)| [open, point.z.max(f32::MIN)]).collect(),
+            texels: open
+                .iter()
+                .zip(&points.points)
+                .map(|(&open, point)| [open, point.z.max(f32::MIN)])
+                .collect(),
             size: [width as f32, height as f32],
             texels_in_pixel: [(f64::from(width) / full[0]) as f32, (f64::from(height) / full[1]) as f32],
             back: back.as_vec3(),
@@ -96,7 +102,8 @@ impl Occlusion {
         let (mut sum, mut total) = (z.splat(1e-4), z.splat(1e-4));
         for corner in 0..4 {
             let (column, row) = (x.floor() + (corner % 2) as f32, y.floor() + (corner / 2) as f32);
-            let index = row.clamp(0.0, self.size[1] - 1.0) * self.size[0] + column.clamp(0.0, self.size[0] - 1.0);
+            let index =
+                row.clamp(0.0, self.size[1] - 1.0) * self.size[0] + column.clamp(0.0, self.size[0] - 1.0);
             let [open, depth] = index.lookup(&self.texels);
             let gap = ((depth - z) / self.tolerance).abs().min(1e6);
             let weight = (1.01 - (column - x).abs()) * (1.01 - (row - y).abs()) / (1.0 + gap * gap);
@@ -112,7 +119,8 @@ fn spirals() -> [[Vec2; TAPS]; 16] {
     const ORDER: [usize; 16] = [0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5];
     ORDER.map(|place| {
         std::array::from_fn(|tap| {
-            let (sin, cos) = libm::sincosf(tap as f32 * GOLDEN_ANGLE + (place * 7) as f32 * std::f32::consts::TAU / 16.0);
+            let (sin, cos) =
+                libm::sincosf(tap as f32 * GOLDEN_ANGLE + (place * 7) as f32 * std::f32::consts::TAU / 16.0);
             Vec2::new(cos, sin) * ((16 * tap + place) as f32 + 4.0) / (16 * TAPS + 4) as f32
         })
     })
@@ -132,7 +140,11 @@ impl Points {
     fn map<T: Default + Send>(&self, value: impl Fn([i32; 2], Vec3) -> T + Sync) -> Vec<T> {
         let width = self.size[0] as usize;
         let of = |(k, &point): (usize, &Vec3)| {
-            if point.z.is_nan() { T::default() } else { value([(k % width) as i32, (k / width) as i32], point) }
+            if point.z.is_nan() {
+                T::default()
+            } else {
+                value([(k % width) as i32, (k / width) as i32], point)
+            }
         };
         self.points.par_iter().enumerate().with_min_len(4096).map(of).collect()
     }
@@ -141,7 +153,8 @@ impl Points {
     fn normal(&self, [x, y]: [i32; 2], point: Vec3) -> Vec3 {
         let [across, down] = [[1, 0], [0, 1]].map(|[dx, dy]| {
             let (ahead, behind) = (self.get([x + dx, y + dy]) - point, point - self.get([x - dx, y - dy]));
-            if ahead.z.abs() < behind.z.abs() || behind.z.is_nan() { ahead } else { behind }.normalize_or_zero()
+            if ahead.z.abs() < behind.z.abs() || behind.z.is_nan() { ahead } else { behind }
+                .normalize_or_zero()
         });
         down.cross(across).normalize_or(Vec3::Z)
     }

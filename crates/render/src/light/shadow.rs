@@ -32,13 +32,19 @@ impl ShadowMap {
         let (up, centre) = (toward.cross(right), scene.to_scene(scene.centre));
         let half = f64::from(SIDE) / 2.0;
         let reach = scene.radius / scene.unit * half / (half - MARGIN);
-        let light_from_scene = DMat4::from_cols(right.extend(0.0), up.extend(0.0), toward.extend(0.0), DMat4::IDENTITY.w_axis)
-            .transpose()
-            * DMat4::from_translation(-centre);
+        let light_from_scene =
+            DMat4::from_cols(right.extend(0.0), up.extend(0.0), toward.extend(0.0), DMat4::IDENTITY.w_axis)
+                .transpose()
+                * DMat4::from_translation(-centre);
         let matrix = DMat4::from_scale(DVec3::splat(1.0 / reach)) * light_from_scene;
         let depths = scene.light_depths(shot, matrix, SIDE, 0.0)?;
         Ok(Self {
-            depths: depths.as_chunks().0.iter().map(|four: &[f32; 4]| four.map(|depth| depth * SIDE as f32)).collect(),
+            depths: depths
+                .as_chunks()
+                .0
+                .iter()
+                .map(|four: &[f32; 4]| four.map(|depth| depth * SIDE as f32))
+                .collect(),
             axes: [right, -up, toward].map(DVec3::as_vec3),
             centre: centre.as_vec3(),
             scale: (half / reach) as f32,
@@ -64,7 +70,8 @@ impl ShadowMap {
             let weights = [weight(start), weight(start + 1.0), weight(start + 2.0), weight(start + 3.0)];
             for row in 0..2 * RADIUS as u32 {
                 let dy = top + row as f32 - y;
-                let depths = ((top + row as f32) * (SIDE / 4) as f32 + left + group as f32).lookup(&self.depths);
+                let depths =
+                    ((top + row as f32) * (SIDE / 4) as f32 + left + group as f32).lookup(&self.depths);
                 let (plane, down) = (z + dy * slope[1] + start * slope[0], weight(dy));
                 for k in 0..4 {
                     let clear = (1.0 + 0.25 * (plane + slope[0] * k as f32 - depths[k])).clamp(0.0, 1.0);

@@ -93,7 +93,8 @@ fn mapped_normal<S: Simd>(point: &Point<S>, layer: &Layer, normal: V3<S>) -> (V3
         let (dx, dy) = (V3::new(position.dx), V3::new(position.dy));
         let area = uv.dx[0] * uv.dy[1] - uv.dy[0] * uv.dx[1];
         let scale = area.eq(0.0).select(0.0, 1.0 / area);
-        let (tangent, up) = ((dx * uv.dy[1] - dy * uv.dx[1]) * scale, (dx * uv.dy[0] - dy * uv.dx[0]) * scale);
+        let (tangent, up) =
+            ((dx * uv.dy[1] - dy * uv.dx[1]) * scale, (dx * uv.dy[0] - dy * uv.dx[0]) * scale);
         (tangent, normal.cross(tangent).dot(up))
     } else {
         let [x, y, z, sign] = fragments.interpolate(&mesh.tangents);
@@ -110,7 +111,13 @@ fn mapped_normal<S: Simd>(point: &Point<S>, layer: &Layer, normal: V3<S>) -> (V3
 
 /// GGX's distribution times its visibility term, for the key light.
 #[inline(always)]
-fn key_highlight<S: Simd>(rig: &Rig, normal: V3<S>, to_eye: V3<S>, facing: F32<S>, alpha_squared: F32<S>) -> F32<S> {
+fn key_highlight<S: Simd>(
+    rig: &Rig,
+    normal: V3<S>,
+    to_eye: V3<S>,
+    facing: F32<S>,
+    alpha_squared: F32<S>,
+) -> F32<S> {
     let lit = normal.along(rig.key).max(0.0);
     // The half vector's length squared is 2 + 2 l·v, so no square root is needed.
     let (sum, length_squared) = (lit + facing, (2.0 + 2.0 * to_eye.along(rig.key)).max(1e-4));

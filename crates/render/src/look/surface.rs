@@ -45,14 +45,16 @@ impl Surface<'_> {
             Shading::Headlight if lit => headlight(base, point.normal().0, shot.back),
             Shading::Normals if lit => {
                 let normal = point.normal().0.normalize();
-                let [x, y, z, _] = (normal * point.side(normal, shot.to_eye(fragments.pixel()))).with_alpha(alpha);
+                let [x, y, z, _] =
+                    (normal * point.side(normal, shot.to_eye(fragments.pixel()))).with_alpha(alpha);
                 V3::new([as_srgb(x), as_srgb(y), as_srgb(z)])
             }
             _ => base,
         };
         if shot.settings.edges && self.mesh.topology == Topology::Triangles {
             let edge = point.edge();
-            color = V3::new([color.x.min(1.0), color.y.min(1.0), color.z.min(1.0)]) * (1.0 - edge) + edge * EDGE_COLOR;
+            color = V3::new([color.x.min(1.0), color.y.min(1.0), color.z.min(1.0)]) * (1.0 - edge)
+                + edge * EDGE_COLOR;
         }
         color.with_alpha(alpha)
     }
@@ -67,7 +69,8 @@ impl Surface<'_> {
 impl<'a, S: Simd> Point<'a, S> {
     #[inline(always)]
     fn new(surface: &'a Surface, fragments: &'a Fragments<S>) -> Self {
-        let first_uv = if surface.finish.uses_first_uv { Some(fragments.gradient(uvs(surface.mesh, 0))) } else { None };
+        let first_uv =
+            if surface.finish.uses_first_uv { Some(fragments.gradient(uvs(surface.mesh, 0))) } else { None };
         Self { surface, fragments, first_uv }
     }
 
@@ -175,7 +178,9 @@ impl<'a, S: Simd> Point<'a, S> {
         for (bit, corner) in [(4.0, 1), (2.0, 0), (1.0, 2)] {
             let (dx, dy, hidden) = (weights.dx[corner], weights.dy[corner], diagonals.ge(bit));
             diagonals = hidden.select(diagonals - bit, diagonals);
-            distance = hidden.select(f32::MAX, weights.value[corner].abs() / (dx * dx + dy * dy).sqrt()).min(distance);
+            distance = hidden
+                .select(f32::MAX, weights.value[corner].abs() / (dx * dx + dy * dy).sqrt())
+                .min(distance);
         }
         // A dark line looks thinner than its width when it is mixed in linear light.
         let clear = 1.0 - (0.5 * width + 0.5 - distance).clamp(0.0, width.min(1.0));
@@ -205,6 +210,7 @@ fn as_srgb<S: Simd>(component: F32<S>) -> F32<S> {
     let level = component * 0.5 + 0.5;
     let base = (level + 0.055) * (1.0 / 1.055);
     let root = base.sqrt();
-    let power = base * base * (((0.096_174_93 * root - 0.329_972_17) * root + 1.178_544_4) * root + 0.055_538_576);
+    let power =
+        base * base * (((0.096_174_93 * root - 0.329_972_17) * root + 1.178_544_4) * root + 0.055_538_576);
     level.le(0.040_45).select(level * (1.0 / 12.92), power)
 }

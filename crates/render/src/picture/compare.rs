@@ -39,9 +39,12 @@ impl Frame {
         let [width, height] = self.union(expected);
         let in_row = |y| {
             let errors = (0..width).filter_map(|x| self.error(expected, x, y));
-            errors.fold((0, 0), |(count, most), error| (count + u64::from(error > tolerance.levels), error.max(most)))
+            errors.fold((0, 0), |(count, most), error| {
+                (count + u64::from(error > tolerance.levels), error.max(most))
+            })
         };
-        let (pixels, largest) = (0..height).into_par_iter().map(in_row).reduce(|| (0, 0), |a, b| (a.0 + b.0, a.1.max(b.1)));
+        let (pixels, largest) =
+            (0..height).into_par_iter().map(in_row).reduce(|| (0, 0), |a, b| (a.0 + b.0, a.1.max(b.1)));
         let matches = self.size() == expected.size() && pixels <= tolerance.pixels;
         Difference { matches, pixels, largest, expected_size: expected.size(), actual_size: self.size() }
     }
@@ -51,7 +54,9 @@ impl Frame {
     pub fn diff_image(&self, expected: &Frame, tolerance: Tolerance) -> Frame {
         let [width, height] = self.union(expected);
         let pixel = |(x, y)| match self.error(expected, x, y) {
-            Some(error) if error > tolerance.levels => [255, 160u8.saturating_sub(error.saturating_mul(4)), 0, 255],
+            Some(error) if error > tolerance.levels => {
+                [255, 160u8.saturating_sub(error.saturating_mul(4)), 0, 255]
+            }
             _ => {
                 let [r, g, b, a] = expected.pixel(x, y).unwrap_or_default().map(u32::from);
                 let grey = (255 - (255 - (2 * r + 7 * g + b) / 10) * a / (255 * 4)) as u8;
@@ -80,10 +85,15 @@ impl Frame {
             _ if std::env::var_os("NEARPLANE_UPDATE").is_some_and(|value| value == "1") => {
                 self.save(reference).err().map(|error| error.to_string())
             }
-            Ok(expected) => Some(match self.save(&actual).and(self.diff_image(expected, exact).save(&diff)) {
-                Ok(()) => format!("{reference:?}: {}; see {actual:?} and {diff:?}", self.compare(expected, exact)),
-                Err(error) => format!("{reference:?}: {}; {error}", self.compare(expected, exact)),
-            }),
+            Ok(expected) => {
+                Some(match self.save(&actual).and(self.diff_image(expected, exact).save(&diff)) {
+                    Ok(()) => format!(
+                        "{reference:?}: {}; see {actual:?} and {diff:?}",
+                        self.compare(expected, exact)
+                    ),
+                    Err(error) => format!("{reference:?}: {}; {error}", self.compare(expected, exact)),
+                })
+            }
             Err(error) => Some(match self.save(&actual) {
                 Ok(()) => format!("{error}; see {actual:?}"),
                 Err(_) => error.to_string(),

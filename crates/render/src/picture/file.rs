@@ -10,7 +10,10 @@ use crate::Error;
 /// leaves the old file whole. Missing folders are made.
 ///
 /// A symbolic link is followed, and a device or a pipe is written to as it is.
-pub fn write_file(path: impl AsRef<Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+pub fn write_file(
+    path: impl AsRef<Path>,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Error> {
     let path = path.as_ref();
     replace(path, write).map_err(|cause| Error::Write { path: path.into(), cause })
 }

@@ -57,8 +57,12 @@ fn decode(path: &Path) -> io::Result<Frame> {
     let decoder = reader.into_decoder().map_err(io::Error::other)?;
     // Deflate shrinks no more than 1032 times, and a pixel takes at least a bit.
     let (width, height) = decoder.dimensions();
-    if width.max(height) > nearplane_raster::Pass::MAX_SIDE || u64::from(width) * u64::from(height) / 8 / 1032 > bytes.len() as u64 {
-        return Err(invalid("its header claims a picture larger than the file can hold, or than 32768 pixels a side"));
+    if width.max(height) > nearplane_raster::Pass::MAX_SIDE
+        || u64::from(width) * u64::from(height) / 8 / 1032 > bytes.len() as u64
+    {
+        return Err(invalid(
+            "its header claims a picture larger than the file can hold, or than 32768 pixels a side",
+        ));
     }
     if decoder.color_type().bytes_per_pixel() != decoder.color_type().channel_count() {
         return Err(invalid("it has 16 bits in a channel, and only 8 are compared"));

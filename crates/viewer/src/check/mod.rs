@@ -1,0 +1,109 @@
+//! Comparing with references, and telling how a run went.
+
+mod outcome;
+mod report;
+
+use std::fs;
+use std::path::PathBuf;
+
+use nearplane_render::{Frame, write_file};
+
+use crate::cli::CheckFlags;
+use crate::{Status, terminal};
+pub(crate) use outcome::{Outcome, Verdict};
+
+/// The endings of what a failed comparison leaves.
+pub(crate) const DIFF_ENDING: &str = "diff.png";
+pub(crate) const ACTUAL_ENDING: &str = "actual.png";
+
+/// The files of one comparison.
+#[derive(Debug)]
+pub(crate) struct Paths {
+    pub(crate) reference: PathBuf,
+    pub(crate) actual: PathBuf,
+    pub(crate) diff: PathBuf,
+    /// Whether `actual` is there in any case, and not only after a failure.
+    pub(crate) actual_is_written: bool,
+}
+
+/// Compares, or with `--update` stores. Nothing else writes a reference.
+pub(crate) fn against_reference(
+    frame: &Frame,
+    paths: &Paths,
+    flags: &CheckFlags,
+    outcome: &mut Outcome,
+) -> anyhow::Result<()> {
+    outcome.reference = Some(paths.reference.clone());
+    let mut diff = None;
+    outcome.status = match Frame::open(&paths.reference) {
+        Ok(expected) if flags.update && expected == *frame => Verdict::Passed,
+        _ if flags.update => frame.save(&paths.reference).map(|()| Verdict::Updated)?,
+        Err(_) if !paths.reference.exists() => Verdict::MissingReference,
+        expected => {
+            let expected = expected?;
+            let difference = frame.compare(&expected, flags.tolerance());
+            outcome.set_difference(difference);
+            diff = (!difference.matches).then(|| frame.diff_image(&expected, flags.tolerance()));
+            if difference.matches { Verdict::Passed } else { Verdict::Different }
+        }
+    };
+
+    // Leave the pictures of this failure, and none of an earlier one.
+    let failed = outcome.status.exit() != Status::Success;
+    outcome.actual = (failed || paths.actual_is_written).then(|| paths.actual.clone());
+    outcome.diff = diff.is_some().then(|| paths.diff.clone());
+    let actual = (!paths.actual_is_written).then_some((&paths.actual, failed.then_some(frame)));
+    for (path, picture) in actual.into_iter().chain([(&paths.diff, diff.as_ref())]) {
+        match picture {
+            Some(picture) => picture.save(path)?,
+            None if path.is_file() => drop(fs::remove_file(path)),
+            None => {}
+        }
+    }
+    Ok(())
+}
+
+/// Writes the report, prints the results and gives the exit status.
+///
+/// Results wait until the work is done, so the status is whole even if nobody reads them.
+pub(crate) fn conclude(
+    outcomes: Vec<Outcome>,
+    flags: &CheckFlags,
+    compared: bool,
+    stdout_is_taken: bool,
+) -> anyhow::Result<Status> {
+    let status = outcomes.iter().map(|outcome| outcome.status.exit()).max().unwrap_or(Status::Success);
+    let summary = outcome::summary(&outcomes);
+    let report =
+        flags.report.as_ref().map(|path| write_file(path, |out| report::write(out, &outcomes, &summary)));
+
+    if flags.json {
+        let counts = Verdict::ALL.map(|verdict| (verdict.key(), outcome::count(&outcomes, verdict)));
+        let counts = std::collections::BTreeMap::from(counts);
+        terminal::output_json(
+            &serde_json::json!({ "ok": status == Status::Success, "summary": counts, "results": outcomes }),
+        )?;
+    } else if compared {
+        let told =
+            outcomes.iter().filter(|outcome| !matches!(outcome.status, Verdict::Passed | Verdict::Error));
+        let lines =
+            told.map(|outcome| format!("{}: {}", outcome.name, outcome.describe())).chain([summary.clone()]);
+        if stdout_is_taken {
+            lines.for_each(terminal::note);
+        } else {
+            terminal::output(|out| {
+                lines.into_iter().try_for_each(|line| writeln!(out, "{}", terminal::printable(line)))
+            })?;
+        }
+    }
+
+    // Each error was printed as it came; after a batch, they are easy to miss.
+    let mut failed: Vec<&str> =
+        outcomes.iter().filter(|o| o.status == Verdict::Error).map(Outcome::source).collect();
+    failed.dedup();
+    if outcomes.iter().any(|outcome| !failed.is_empty() && outcome.source() != failed[0]) {
+        terminal::note(format_args!("{summary}; errors in: {}", failed.join(", ")));
+    }
+    report.transpose()?;
+    Ok(status)
+}

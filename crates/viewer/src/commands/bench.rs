@@ -1,0 +1,54 @@
+//! `nearplane bench`.
+
+use std::time::Instant;
+
+use nearplane_render::Frame;
+
+use super::timings::Timings;
+use crate::batch::with_camera;
+use crate::cli::BenchArgs;
+use crate::encode::{self, Kind};
+use crate::{Status, inputs, terminal};
+
+const WARM_UP_FRAMES: u32 = 2;
+
+pub(crate) fn run(args: &BenchArgs) -> anyhow::Result<Status> {
+    args.flags.start()?;
+    let output = args.output.as_deref().map(|path| Kind::of(path).map(|kind| (path, kind))).transpose()?;
+    let (settings, loaded) = (args.flags.settings()?, inputs::load(&args.model, &args.flags.load.options())?);
+    let (scene, mut timings) = (&loaded.scene, Timings::default());
+    scene.warnings().iter().for_each(terminal::warning);
+    timings.add_load(loaded.times);
+
+    let (first, up) = (scene.camera(&settings)?, scene.up_axis(&settings.view));
+    let (mut frame, mut times) = (Frame::default(), Vec::new());
+    for step in 0..WARM_UP_FRAMES + args.frames {
+        let start = Instant::now();
+        let camera =
+            first.turned(first.target(), up, f64::from(step.saturating_sub(WARM_UP_FRAMES)) / 2.0)?;
+        let stats = scene.render_into(&with_camera(&settings, camera), &mut frame)?;
+        if step >= WARM_UP_FRAMES {
+            times.push(1000.0 * start.elapsed().as_secs_f64());
+            timings.add_frame(stats, start.elapsed());
+        }
+    }
+    crate::batch::check_not_blank(&frame, &args.model.display().to_string(), args.flags.load.strict)?;
+    if let Some((path, kind)) = output {
+        let start = Instant::now();
+        encode::save(path, |out| kind.write(out, &frame))?;
+        timings.encode = start.elapsed();
+    }
+    if args.stats {
+        timings.print();
+    }
+
+    times.sort_by(f64::total_cmp);
+    terminal::output_json(&serde_json::json!({
+        "median_ms": (times[(times.len() - 1) / 2] + times[times.len() / 2]) / 2.0,
+        "min_ms": times[0],
+        "frames": args.frames,
+        "simd": settings.simd.to_string(),
+        "threads": rayon::current_num_threads(),
+    }))?;
+    Ok(Status::Success)
+}

@@ -1,0 +1,77 @@
+//! `nearplane diff`.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use anyhow::ensure;
+use nearplane_render::Frame;
+
+use crate::batch::Claims;
+use crate::check::{self, Outcome, Paths, Verdict};
+use crate::cli::DiffArgs;
+use crate::{Status, inputs};
+
+pub(crate) fn run(args: &DiffArgs) -> anyhow::Result<Status> {
+    let folders = args.actual.is_dir();
+    let pairs = if folders { folder_pairs(args)? } else { vec![file_pair(args)] };
+
+    // What is written must not be one of the pictures.
+    let mut claims = Claims::default();
+    for paths in &pairs {
+        claims.read(&paths.reference, "an expected picture");
+        claims.read(&paths.actual, "an actual picture");
+    }
+    for paths in &pairs {
+        claims.write(&paths.diff, "a picture of differences")?;
+    }
+    if let Some(report) = &args.check.report {
+        claims.write(report, "the report")?;
+    }
+
+    let compare = |paths: &Paths| {
+        let mut outcome = Outcome::named(paths.actual.display().to_string());
+        if folders && !paths.actual.exists() {
+            (outcome.status, outcome.reference) = (Verdict::MissingActual, Some(paths.reference.clone()));
+            return outcome;
+        }
+        let frame = Frame::open(&paths.actual).map_err(anyhow::Error::from);
+        let result =
+            frame.and_then(|frame| check::against_reference(&frame, paths, &args.check, &mut outcome));
+        outcome.finished(result)
+    };
+    check::conclude(pairs.iter().map(compare).collect(), &args.check, true, false)
+}
+
+fn pair(reference: PathBuf, actual: PathBuf, diff: Option<PathBuf>) -> Paths {
+    let diff = diff.unwrap_or_else(|| actual.with_extension(check::DIFF_ENDING));
+    Paths { reference, actual, diff, actual_is_written: true }
+}
+
+fn file_pair(args: &DiffArgs) -> Paths {
+    let name = args.actual.file_name().unwrap_or_default();
+    let reference = if args.expected.is_dir() { args.expected.join(name) } else { args.expected.clone() };
+    pair(reference, args.actual.clone(), args.output.clone())
+}
+
+/// Every PNG that either folder has.
+fn folder_pairs(args: &DiffArgs) -> anyhow::Result<Vec<Paths>> {
+    let DiffArgs { expected, actual, output, .. } = args;
+    ensure!(!expected.is_file(), "{actual:?} is a folder but {expected:?} is a file");
+    let mut names = BTreeSet::from_iter(inputs::files_below(actual, usize::MAX, is_picture)?);
+    if expected.exists() {
+        names.extend(inputs::files_below(expected, usize::MAX, is_picture)?);
+    }
+    ensure!(!names.is_empty(), "neither {expected:?} nor {actual:?} holds a PNG");
+    let diff =
+        |name: &Path| output.as_ref().map(|folder| folder.join(name).with_extension(check::DIFF_ENDING));
+    Ok(names.iter().map(|name| pair(expected.join(name), actual.join(name), diff(name))).collect())
+}
+
+/// A PNG that an earlier comparison did not leave.
+fn is_picture(path: &Path) -> bool {
+    let name = path.to_string_lossy().to_lowercase();
+    name.ends_with(".png")
+        && ![check::DIFF_ENDING, check::ACTUAL_ENDING]
+            .iter()
+            .any(|ending| name.ends_with(&format!(".{ending}")))
+}

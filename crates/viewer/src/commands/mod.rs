@@ -1,0 +1,8 @@
+//! The commands that need no window.
+
+pub(crate) mod bench;
+pub(crate) mod diff;
+pub(crate) mod info;
+pub(crate) mod manual;
+pub(crate) mod render;
+pub(crate) mod timings;

@@ -1,0 +1,84 @@
+//! Standard output and standard error: text that stays text, and pipes that close.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::sync::LazyLock;
+
+use anyhow::Context;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+/// Hidden until a batch starts, and whenever standard error is not a terminal.
+static PROGRESS: LazyLock<ProgressBar> = LazyLock::new(ProgressBar::hidden);
+
+/// Text with everything that could steer a terminal written out as an escape.
+pub(crate) fn printable(text: impl Display) -> String {
+    let mut out = String::new();
+    for c in text.to_string().chars() {
+        if is_unprintable(c) { out.extend(c.escape_debug()) } else { out.push(c) }
+    }
+    out
+}
+
+/// Control characters, and those that reverse the direction of text.
+pub(crate) fn is_unprintable(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Writes results to standard output. A reader that has gone away is no error.
+pub(crate) fn output(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyhow::Result<()> {
+    let mut stdout = io::BufWriter::new(io::stdout().lock());
+    match write(&mut stdout).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        result => result.context("cannot write to standard output"),
+    }
+}
+
+/// JSON with no raw control characters, which `serde_json` leaves in above U+007E.
+pub(crate) fn output_json(value: &impl serde::Serialize) -> anyhow::Result<()> {
+    let mut text = String::new();
+    for c in serde_json::to_string(value)?.chars() {
+        if is_unprintable(c) { text += &format!("\\u{:04x}", u32::from(c)) } else { text.push(c) }
+    }
+    output(|out| writeln!(out, "{text}"))
+}
+
+/// A line on standard error. If that is closed, there is nobody left to tell.
+pub(crate) fn note(line: impl Display) {
+    let _ = PROGRESS.suspend(|| writeln!(io::stderr(), "{}", printable(line)));
+}
+
+pub(crate) fn warning(message: impl Display) {
+    note(format_args!("warning: {message}"));
+}
+
+pub(crate) fn error(error: &anyhow::Error) {
+    note(format_args!("error: {}", describe(error)));
+}
+
+/// An error and its causes. A library's message already holds its own cause, which is not repeated.
+pub(crate) fn describe(error: &anyhow::Error) -> String {
+    let causes = error.chain().skip(1).map(ToString::to_string);
+    causes.fold(
+        error.to_string(),
+        |text, cause| if text.contains(&cause) { text } else { format!("{text}: {cause}") },
+    )
+}
+
+/// Shows a bar for `steps` steps, if there are several.
+pub(crate) fn progress(steps: usize) -> &'static ProgressBar {
+    if let (2.., Ok(style)) =
+        (steps, ProgressStyle::with_template("{wide_bar} {pos}/{len} frames, {eta} left"))
+    {
+        PROGRESS.set_style(style);
+        PROGRESS.set_length(steps as u64);
+        PROGRESS.set_draw_target(ProgressDrawTarget::stderr());
+    }
+    &PROGRESS
+}
+
+/// `12,345 triangles`, `1 line`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    let digits = count.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    format!("{} {noun}{}", groups.join(","), if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,172 @@
+//! The real window: minifb's events in, pixels out.
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Sender};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, anyhow, bail};
+use minifb::{InputCallback, MouseButton, MouseMode, Window, WindowOptions};
+use nearplane_render::glam::DVec2;
+
+use super::app::App;
+use super::input::{Action, Gestures, Key, Pointer};
+use crate::cli::ViewArgs;
+use crate::cli::values::MAX_SIDE;
+use crate::{Status, inputs};
+
+/// minifb has to be polled, and loses a click that falls between two polls. So it is polled often
+/// while the pointer is in use, and seldom otherwise.
+const BUSY_POLL: Duration = Duration::from_millis(3);
+const IDLE_POLL: Duration = Duration::from_millis(20);
+const ATTENTION: Duration = Duration::from_millis(1000);
+
+/// minifb does not say when an uncovered window needs its pixels again.
+const REPAINT: Duration = Duration::from_millis(1000);
+
+const USE_RENDER: &str = "`nearplane render MODEL -o out.png` needs none";
+
+pub(crate) fn run(mut args: ViewArgs) -> anyhow::Result<Status> {
+    let (files, index) = files(&args.models)?;
+    prepare_display()?;
+    args.flags.start()?;
+    let [width, height] = *args.flags.camera.size.insert(args.flags.settings()?.size);
+    // Fitting and picking run here. In a pool of its own, this thread never waits for a slow frame.
+    let _own = rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build()?;
+
+    let mut app = App::new(files, index, args.flags);
+    let (mut title, options) = (app.title(), WindowOptions { resize: true, ..WindowOptions::default() });
+    let mut window = Window::new(&title, width as usize, height as usize, options)
+        .map_err(|error| anyhow!("cannot open a window on the display ({error}); {USE_RENDER}"))?;
+    window.set_target_fps(0);
+    let (send, keys) = mpsc::channel();
+    window.set_input_callback(Box::new(Keyboard { send, control: false }));
+
+    let (mut gestures, mut pointer, mut screen) = (Gestures::default(), Pointer::default(), Vec::new());
+    let (mut touched, mut painted) = (Instant::now(), Instant::now());
+    while window.is_open() && app.open {
+        let fresh = app.screen().map(|pixels| screen = pixels).is_some();
+        if fresh || painted.elapsed() > REPAINT {
+            let [width, height] = app.size().map(|side| side as usize);
+            window.update_with_buffer(&screen, width, height).context("cannot draw in the window")?;
+            painted = Instant::now();
+        } else {
+            window.update();
+        }
+
+        let now = Instant::now();
+        let latest = read_pointer(&window, pointer.at);
+        if latest != pointer {
+            (pointer, touched) = (latest, now);
+        }
+        let size = <[usize; 2]>::from(window.get_size()).map(|side| (side as u32).min(MAX_SIDE));
+        // A minimised window has no size.
+        let resize = (size != app.size() && !size.contains(&0)).then_some(Action::Resize(size));
+        let wheel = window.get_scroll_wheel().map(|(_, amount)| Action::Zoom(notches(amount), pointer.at));
+        let pressed = keys.try_iter().filter_map(Key::action);
+        for action in resize.into_iter().chain(gestures.update(pointer, now)).chain(wheel).chain(pressed) {
+            app.act(action, now);
+        }
+        if app.title() != title {
+            title = app.title();
+            window.set_title(&title);
+        }
+        app.work(now, if now - touched < ATTENTION || !app.is_at_rest() { BUSY_POLL } else { IDLE_POLL });
+    }
+    drop(window);
+    Ok(app.close())
+}
+
+/// The files that Left and Right go through, and the first to show. One file brings its folder.
+fn files(given: &[PathBuf]) -> anyhow::Result<(Vec<PathBuf>, usize)> {
+    for path in given {
+        path.metadata().with_context(|| format!("cannot open {path:?}"))?;
+    }
+    match given {
+        [path] if !path.is_dir() => {
+            let folder = path.parent().unwrap_or(Path::new(""));
+            // A folder that cannot be listed only means that there are no others to step to.
+            let names =
+                inputs::files_below(&Path::new(".").join(folder), 1, inputs::is_model).unwrap_or_default();
+            let mut files: Vec<PathBuf> =
+                names.iter().map(|name| folder.join(name)).filter(|other| other != path).collect();
+            let index = files.partition_point(|other| other < path);
+            files.insert(index, path.clone());
+            Ok((files, index))
+        }
+        _ => Ok((inputs::models(given)?.into_iter().map(|input| input.path).collect(), 0)),
+    }
+}
+
+fn has(variable: &str) -> bool {
+    std::env::var_os(variable).is_some_and(|value| !value.is_empty())
+}
+
+fn prepare_display() -> anyhow::Result<()> {
+    if cfg!(all(unix, not(target_os = "macos"))) && !has("DISPLAY") && !has("WAYLAND_DISPLAY") {
+        bail!("there is no display to open a window on; {USE_RENDER}");
+    }
+    // minifb crashes on X11 when this names an input method that is not running. No text is typed
+    // here, and starting again without one is the safe way to change the environment.
+    #[cfg(unix)]
+    if has("XMODIFIERS") && std::env::var_os("XMODIFIERS").is_some_and(|value| value != "@im=none") {
+        use std::os::unix::process::CommandExt;
+        let mut again = std::process::Command::new(std::env::current_exe()?);
+        let error = again.args(std::env::args_os().skip(1)).env("XMODIFIERS", "@im=none").exec();
+        return Err(error).context("cannot start again; set XMODIFIERS=@im=none");
+    }
+    Ok(())
+}
+
+fn read_pointer(window: &Window, last: DVec2) -> Pointer {
+    Pointer {
+        at: window.get_mouse_pos(MouseMode::Pass).map_or(last, |(x, y)| DVec2::new(x.into(), y.into())),
+        left: window.get_mouse_down(MouseButton::Left),
+        middle: window.get_mouse_down(MouseButton::Middle),
+        shift: window.is_key_down(minifb::Key::LeftShift) || window.is_key_down(minifb::Key::RightShift),
+    }
+}
+
+/// Notches away from the user. minifb passes on each platform's own unit, and Wayland's own sign.
+fn notches(amount: f32) -> f64 {
+    let notch = match () {
+        () if cfg!(windows) => 12.0,
+        () if cfg!(target_os = "macos") => 4.0,
+        () if has("WAYLAND_DISPLAY") => -15.0,
+        () => 2.0,
+    };
+    (f64::from(amount) / notch).clamp(-10.0, 10.0)
+}
+
+/// Takes keys as they come. Polling would lose a tap that falls within one frame.
+struct Keyboard {
+    send: Sender<Key>,
+    control: bool,
+}
+
+impl InputCallback for Keyboard {
+    fn add_char(&mut self, _: u32) {}
+
+    fn set_key_state(&mut self, key: minifb::Key, down: bool) {
+        use minifb::Key as K;
+        let offset = |first: K, last: K| (first..=last).contains(&key).then(|| key as u32 - first as u32);
+        let digit = offset(K::Key0, K::Key9).or(offset(K::NumPad0, K::NumPad9));
+        let character = digit
+            .or(offset(K::A, K::Z).map(|letter| 10 + letter))
+            .and_then(|value| char::from_digit(value, 36));
+        let key = match (key, character) {
+            (K::LeftCtrl | K::RightCtrl, _) => return self.control = down,
+            (_, Some(character)) if self.control => Key::Control(character),
+            (_, Some(character)) => Key::Char(character),
+            (K::Enter | K::NumPadEnter, _) => Key::Enter,
+            (K::Escape, _) => Key::Escape,
+            (K::Left, _) => Key::Left,
+            (K::Right, _) => Key::Right,
+            (K::F12, _) => Key::F12,
+            _ => return,
+        };
+        if down {
+            // The receiver lives as long as the window does.
+            let _ = self.send.send(key);
+        }
+    }
+}
