@@ -24,6 +24,7 @@ pub(crate) const ATTRIBUTE_SETS: u32 = 8;
 pub(crate) const WARNINGS: usize = 100;
 
 /// Refuses a `count` of `what` that is above `limit`.
+#[inline]
 pub(crate) fn check(count: u64, limit: u64, what: &str) -> Result<()> {
     if count <= limit {
         Ok(())
@@ -45,5 +46,5 @@ pub(crate) fn room_for<T>(count: usize) -> Result<Vec<T>> {
 /// Asks for about what a smooth surface needs while its normals are made, and gives it back. A
 /// model that cannot fit is then refused before it is read, where it would abort the process later.
 pub(crate) fn room_for_triangles(count: u64) -> Result<()> {
-    room_for::<[u8; 56]>(usize::try_from(count).unwrap_or(usize::MAX)).map(drop)
+    room_for::<[u8; 64]>(usize::try_from(count).unwrap_or(usize::MAX)).map(drop)
 }

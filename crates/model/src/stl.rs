@@ -21,13 +21,16 @@ const RECORD: usize = 50;
 pub(crate) fn read(path: &Path, crease_angle: f64, report: &mut Report) -> Result<Model> {
     let (file, head) = (files::open(path)?, files::read(path, 4096)?);
     // Binary files may begin with "solid" too, so that word decides nothing.
-    let mut model = if format::binary_stl_length(&head) == Some(file.limit()) || format::is_binary(&head) {
+    let fits_binary = format::binary_stl_length(&head) == Some(file.limit());
+    let too_short_to_tell = file.limit() < HEADER && head.contains(&0);
+    let mut model = if fits_binary || too_short_to_tell || format::is_binary(&head) {
         let mesh = read_binary(file, &head, |cause| report.warn(path, cause))?;
         Model { meshes: vec![mesh], objects: vec![String::new()], ..Model::empty() }
     } else {
         read_ascii(file, |cause| report.warn(path, cause))?
     };
-    let mut drafts: Vec<Draft> = model.meshes.drain(..).map(Draft::from).collect();
+    let mut drafts: Vec<Draft> =
+        model.meshes.drain(..).map(|mesh| Draft { welded: true, ..mesh.into() }).collect();
     report.dropped(path, drafts.chunks_mut(1).map(|solid| geometry::finish(solid, crease_angle)).sum());
     Ok(Model { meshes: drafts.into_iter().map(|draft| draft.mesh).collect(), up: DVec3::Z, ..model })
 }

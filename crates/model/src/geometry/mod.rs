@@ -4,6 +4,7 @@ mod bounds;
 mod normals;
 mod polygon;
 mod smoothing;
+mod sweep;
 mod vertices;
 mod weld;
 
@@ -28,11 +29,13 @@ pub(crate) struct Draft {
     pub(crate) mesh: Mesh,
     /// Each triangle's smoothing group, [`FLAT`] or [`BY_ANGLE`]. Empty stands for the last.
     pub(crate) groups: Vec<u32>,
+    /// Whether its positions are known to be distinct, which saves looking for equal ones.
+    pub(crate) welded: bool,
 }
 
 impl From<Mesh> for Draft {
     fn from(mesh: Mesh) -> Self {
-        Self { mesh, groups: Vec::new() }
+        Self { mesh, ..Self::default() }
     }
 }
 
@@ -56,7 +59,7 @@ pub(crate) fn finish(drafts: &mut [Draft], crease_angle: f64) -> usize {
 /// In f64, where the product of two f32 values neither overflows nor vanishes.
 #[inline]
 pub(crate) fn widen(vector: [f32; 3]) -> DVec3 {
-    DVec3::from(vector.map(f64::from))
+    glam::Vec3::from(vector).as_dvec3()
 }
 
 /// The unit vector in this direction, or zero if it has none.

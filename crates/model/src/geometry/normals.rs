@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::smoothing::{BY_ANGLE, Corner, Smoother};
 use super::{Draft, SAME_POLYGON, direction, weld, widen};
+use crate::Mesh;
 
 /// Positions in one task, and tasks whose results are held at once.
 const TASK: usize = 2048;
@@ -21,7 +22,7 @@ pub(super) fn fill(drafts: &mut [&mut Draft], crease_angle: f64) {
     if !drafts.iter().any(|draft| lacks(draft)) {
         return;
     }
-    let faces: Vec<_> = drafts.par_iter().map(|draft| face_normals(draft)).collect();
+    let faces: Vec<_> = drafts.par_iter().map(|draft| faces(&draft.mesh)).collect();
     let fans = Fans::of(drafts);
     for draft in drafts.iter_mut() {
         draft.mesh.normals.resize(draft.mesh.positions.len(), [0.0; 3]);
@@ -36,22 +37,36 @@ pub(super) fn fill(drafts: &mut [&mut Draft], crease_angle: f64) {
     }
 }
 
-/// Each triangle's unit normal, or zero. The triangles of a polygon all take the polygon's.
-fn face_normals(Draft { mesh, .. }: &Draft) -> Vec<[f32; 3]> {
-    let area = |triangle: &[u32; 3]| {
-        let [a, b, c] = triangle.map(|index| widen(mesh.positions[index as usize]));
-        (b - a).cross(c - a)
+struct Face {
+    /// Of unit length, or zero. The triangles of a polygon all take the polygon's.
+    normal: [f32; 3],
+    /// At the first two corners.
+    angles: [f32; 2],
+}
+
+fn faces(mesh: &Mesh) -> Vec<Face> {
+    let edges = |&[a, b, c]: &[u32; 3]| {
+        let at = |index: u32| widen(mesh.positions[index as usize]);
+        (at(b) - at(a), at(c) - at(a))
+    };
+    let angle = |u: DVec3, v: DVec3| {
+        let cosine = u.dot(v) / (u.length_squared() * v.length_squared()).sqrt();
+        libm::acosf(cosine.clamp(-1.0, 1.0) as f32)
+    };
+    let face = |(u, v): (DVec3, DVec3)| Face {
+        normal: direction(u.cross(v)),
+        angles: [angle(u, v), angle(u, u - v)],
     };
     let triangles = mesh.indices.as_chunks().0;
-    if mesh.diagonals.is_empty() {
-        return triangles.par_iter().with_min_len(TASK).map(|triangle| direction(area(triangle))).collect();
+    let mut faces: Vec<_> = triangles.par_iter().with_min_len(TASK).map(edges).map(face).collect();
+
+    let mut polygon = 0..0;
+    for bits in mesh.diagonals.chunk_by(|_, next| next & SAME_POLYGON != 0) {
+        polygon = polygon.end..polygon.end + bits.len();
+        let normal = direction(triangles[polygon.clone()].iter().map(edges).map(|(u, v)| u.cross(v)).sum());
+        faces[polygon.clone()].iter_mut().for_each(|face| face.normal = normal);
     }
-    let mut normals = Vec::with_capacity(triangles.len());
-    for polygon in mesh.diagonals.chunk_by(|_, next| next & SAME_POLYGON != 0) {
-        let sum: DVec3 = triangles[normals.len()..][..polygon.len()].iter().map(area).sum();
-        normals.resize(normals.len() + polygon.len(), direction(sum));
-    }
-    normals
+    faces
 }
 
 /// The corners at each distinct position. Corners are numbered through all the drafts.
@@ -66,6 +81,9 @@ struct Fans {
 impl Fans {
     fn of(drafts: &[&mut Draft]) -> Self {
         let (numbers, count) = match drafts {
+            [only] if only.welded => {
+                ((0..only.mesh.positions.len() as u32).collect(), only.mesh.positions.len())
+            }
             [only] => weld::number_positions(&only.mesh.positions),
             _ => {
                 let all: Vec<_> = drafts.iter().flat_map(|draft| &draft.mesh.positions).copied().collect();
@@ -105,7 +123,7 @@ impl Fans {
 
 struct Surface<'a> {
     drafts: &'a [&'a mut Draft],
-    faces: &'a [Vec<[f32; 3]>],
+    faces: &'a [Vec<Face>],
     fans: &'a Fans,
 }
 
@@ -127,20 +145,17 @@ impl Surface<'_> {
     #[inline]
     fn corner(&self, number: u32) -> Corner {
         let draft = self.fans.first_corners.partition_point(|&first| first <= number) - 1;
-        let Draft { mesh, groups } = &*self.drafts[draft];
+        let Draft { mesh, groups, .. } = &*self.drafts[draft];
         let index = (number - self.fans.first_corners[draft]) as usize;
-        let (triangle, k) = (index / 3, index % 3);
-        let at = |step: usize| widen(mesh.positions[mesh.indices[3 * triangle + (k + step) % 3] as usize]);
-        let (u, v) = (at(1) - at(0), at(2) - at(0));
-        let cosine = u.dot(v) / (u.length_squared() * v.length_squared()).sqrt();
+        let Face { normal, angles: [a, b] } = self.faces[draft][index / 3];
         Corner {
             draft: draft as u32,
             index: index as u32,
             vertex: mesh.indices[index],
-            group: groups.get(triangle).copied().unwrap_or(BY_ANGLE),
-            face: self.faces[draft][triangle].into(),
+            group: groups.get(index / 3).copied().unwrap_or(BY_ANGLE),
+            face: normal.into(),
             // Never zero, so that a sliver alone still has a normal. `max` also takes care of NaN.
-            angle: libm::acosf(cosine.clamp(-1.0, 1.0) as f32).max(1e-6),
+            angle: [a, b, std::f32::consts::PI - a - b][index % 3].max(1e-6),
             normal: [0.0; 3],
         }
     }
@@ -164,6 +179,12 @@ struct NewNormal {
 
 impl Changes {
     fn record(&mut self, fan: &mut [Corner]) {
+        let key = |at: &Corner| (at.draft, at.vertex, at.normal);
+        if let Some(first) = fan.first().filter(|first| fan.iter().all(|at| key(at) == key(first))) {
+            // A smooth vertex, as nearly all are.
+            let Corner { draft, vertex, normal, .. } = *first;
+            return self.normals.push(NewNormal { draft, vertex, normal, moved: 0 });
+        }
         fan.sort_unstable_by_key(|at| (at.draft, at.vertex, at.normal.map(f32::to_bits)));
         for vertex in fan.chunk_by(|a, b| (a.draft, a.vertex) == (b.draft, b.vertex)) {
             for (k, alike) in vertex.chunk_by(|a, b| a.normal == b.normal).enumerate() {

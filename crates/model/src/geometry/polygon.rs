@@ -3,8 +3,12 @@
 use earcut::Earcut;
 use glam::{DVec2, DVec3};
 
-use super::{SAME_POLYGON, widen};
+use super::{SAME_POLYGON, sweep, widen};
 use crate::Mesh;
+
+/// Ear clipping is quadratic. Up to these many corners it is the first choice, and the last resort.
+const EARS_FIRST: usize = 256;
+const EARS_LAST: usize = 4096;
 
 /// Holds its buffers from one polygon to the next.
 #[derive(Default)]
@@ -34,7 +38,7 @@ impl Triangulator {
         self.flatten(polygon.iter().map(|&index| widen(mesh.positions[index as usize])));
         self.triangles.clear();
         if !self.fan_fits() {
-            self.earcut.earcut(self.outline.iter().map(DVec2::to_array), &[], &mut self.triangles);
+            self.cut_concave();
         }
         if self.triangles.is_empty() {
             self.triangles.extend((2..count).flat_map(|k| [0, k - 1, k]));
@@ -47,6 +51,24 @@ impl Triangulator {
                 |from: u32, to: u32| u8::from(from.abs_diff(to) != 1 && from.abs_diff(to) != count - 1);
             let joined = if k == 0 { 0 } else { SAME_POLYGON };
             mesh.diagonals.push(cuts(a, b) | cuts(b, c) << 1 | cuts(c, a) << 2 | joined);
+        }
+    }
+
+    /// Leaves no triangles for a large outline that crosses itself.
+    fn cut_concave(&mut self) {
+        let Self { outline, triangles, earcut } = self;
+        let mut clip_ears =
+            |triangles: &mut Vec<u32>| earcut.earcut(outline.iter().map(DVec2::to_array), &[], triangles);
+        if outline.len() <= EARS_FIRST {
+            clip_ears(triangles);
+        }
+        // earcut may skip corners that are in line, which leaves cracks beside the next polygon.
+        if triangles.len() != 3 * (outline.len() - 2) {
+            match sweep::triangulate(outline) {
+                Some(swept) => *triangles = swept,
+                None if triangles.is_empty() && outline.len() <= EARS_LAST => clip_ears(triangles),
+                None => {}
+            }
         }
     }
 

@@ -43,7 +43,7 @@ impl Smoother {
     pub(super) fn smooth(&mut self, fan: &mut [Corner]) {
         fan.sort_by_key(|corner| corner.group);
         for group in fan.chunk_by_mut(|a, b| a.group == b.group) {
-            let mean = weighted_sum(group).try_normalize();
+            let mean = unit(weighted_sum(group));
             // Faces within half the crease angle of their mean are within all of it of each other.
             let is_near =
                 |corner: &Corner| mean.is_some_and(|mean| corner.face.dot(mean) >= self.half_crease);
@@ -70,7 +70,7 @@ impl Smoother {
         for (pool, &(face, _)) in corners.chunk_by_mut(same_pool).zip(&self.pools) {
             let near = self.pools.iter().filter(|(other, _)| face.dot(*other) >= self.crease);
             let sum: Vec3 = near.map(|(_, sum)| *sum).sum();
-            let normal = if face == Vec3::ZERO { mean } else { sum.try_normalize() };
+            let normal = if face == Vec3::ZERO { mean } else { unit(sum) };
             pool.iter_mut().for_each(|corner| corner.set(normal));
         }
     }
@@ -82,6 +82,11 @@ impl Corner {
     fn set(&mut self, normal: Option<Vec3>) {
         self.normal = normal.unwrap_or(if self.face == Vec3::ZERO { Vec3::Z } else { self.face }).to_array();
     }
+}
+
+/// Divides, where glam multiplies by a reciprocal, so that an axis comes out exactly.
+fn unit(sum: Vec3) -> Option<Vec3> {
+    Some(sum / sum.length()).filter(|unit| unit.is_finite())
 }
 
 /// Zero where the faces cancel out, as those of a two-sided sheet do, and only rounding is left.

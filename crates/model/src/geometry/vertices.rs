@@ -84,7 +84,7 @@ pub(super) fn clean(draft: &mut Draft) -> usize {
 }
 
 /// Drops the primitives that have a position which is not finite.
-fn drop_unplaced(Draft { mesh, groups }: &mut Draft) -> usize {
+fn drop_unplaced(Draft { mesh, groups, .. }: &mut Draft) -> usize {
     let finite = |values: &[f32]| values.iter().fold(true, |all, x| all & x.is_finite());
     if finite(mesh.positions.as_flattened()) {
         return 0;

@@ -46,18 +46,31 @@ fn position_key(position: [f32; 3]) -> u128 {
 /// Welds positions as they are read, so that the repeats are never held.
 pub(crate) struct Welder {
     numbering: Numbering,
+    /// The index that was last seen with each short hash. Most repeats come soon, and finding them
+    /// here avoids a cache miss in a table that may take hundreds of megabytes.
+    recent: Vec<u32>,
     pub(crate) positions: Vec<[f32; 3]>,
 }
 
 impl Welder {
     pub(crate) fn with_capacity(capacity: usize) -> Self {
-        Self { numbering: Numbering::with_capacity(capacity), positions: Vec::with_capacity(capacity) }
+        let recent = vec![0; capacity.clamp(1, 1 << 16).next_power_of_two()];
+        Self {
+            numbering: Numbering::with_capacity(capacity),
+            recent,
+            positions: Vec::with_capacity(capacity),
+        }
     }
 
     #[inline]
     pub(crate) fn index(&mut self, position: [f32; 3]) -> u32 {
-        let index =
-            self.numbering.number(position_key(position), |index| position_key(self.positions[index]));
+        let key = position_key(position);
+        let slot = self.numbering.hasher.hash_one(key) as usize & (self.recent.len() - 1);
+        if self.positions.get(self.recent[slot] as usize) == Some(&position) {
+            return self.recent[slot];
+        }
+        let index = self.numbering.number(key, |index| position_key(self.positions[index]));
+        self.recent[slot] = index;
         if index as usize == self.positions.len() {
             self.positions.push(position);
         }

@@ -124,7 +124,7 @@ impl<'a> Primitive<'a> {
     pub(super) fn draft(&self, instance: &Instance, origin: DVec3) -> Result<Draft> {
         let mesh = self.mesh(instance, origin).map_err(|fault| fault.at(&self.place))?;
         let groups = if self.normals.is_none() { vec![FLAT; mesh.count()] } else { Vec::new() };
-        Ok(Draft { mesh, groups })
+        Ok(Draft { groups, ..mesh.into() })
     }
 
     fn mesh(&self, instance: &Instance, origin: DVec3) -> Result<Mesh> {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::elements::Batch;
+use super::batch::Batch;
 use super::vertex::NO_COLOR;
 use crate::geometry::{self, BY_ANGLE, Draft, FLAT, Triangulator};
 use crate::{Mesh, Topology};
@@ -17,7 +17,7 @@ pub(super) fn meshes(
     has_objects: bool,
     crease_angle: f64,
 ) -> Vec<Mesh> {
-    let has_groups = batches.iter().flat_map(|batch| &batch.groups).any(|&(group, _)| group != BY_ANGLE);
+    let has_groups = batches.iter().flat_map(|batch| &batch.runs).any(|run| run.group != BY_ANGLE);
 
     let mut parts: Vec<Vec<(tobj::Mesh, Batch)>> = Vec::new();
     let mut numbers = HashMap::new();
@@ -44,7 +44,7 @@ fn join(batches: Vec<(tobj::Mesh, Batch)>, has_groups: bool) -> Draft {
     let several = batches.len() > 1;
     let mut drafts = batches.into_iter().map(|(parsed, batch)| draft(parsed, &batch, has_groups));
     let mut whole = drafts.next().unwrap_or_default();
-    for Draft { mesh, groups } in drafts {
+    for Draft { mesh, groups, .. } in drafts {
         whole.mesh.append(mesh, [NO_COLOR; 4]);
         whole.groups.extend(groups);
     }
@@ -57,7 +57,7 @@ fn join(batches: Vec<(tobj::Mesh, Batch)>, has_groups: bool) -> Draft {
 }
 
 fn draft(parsed: tobj::Mesh, batch: &Batch, has_groups: bool) -> Draft {
-    let tobj::Mesh { positions, normals, texcoords, vertex_color, indices, face_arities, .. } = parsed;
+    let tobj::Mesh { positions, normals, texcoords, vertex_color, indices, .. } = parsed;
     let mut mesh = Mesh::new(batch.state.topology, positions.as_chunks().0.to_vec(), Vec::new());
     (mesh.object, mesh.material) = (batch.state.object, batch.state.material);
     mesh.normals = normals.as_chunks().0.to_vec();
@@ -66,28 +66,24 @@ fn draft(parsed: tobj::Mesh, batch: &Batch, has_groups: bool) -> Draft {
         mesh.uvs = vec![texcoords.as_chunks().0.to_vec()];
     }
 
-    // In a file with smoothing groups, they are off until the first one.
-    let run = |&(group, length): &(u32, usize)| {
-        std::iter::repeat_n(if group == BY_ANGLE { FLAT } else { group }, length)
-    };
-    let mut element_groups = batch.groups.iter().filter(|_| has_groups).flat_map(run);
-
-    // tobj gives no arities where all of them are three.
-    if mesh.topology == Topology::Points || (mesh.topology == Topology::Triangles && face_arities.is_empty())
-    {
-        let groups = if mesh.topology == Topology::Points { Vec::new() } else { element_groups.collect() };
-        return Draft { mesh: Mesh { indices, ..mesh }, groups };
-    }
-    let (mut groups, mut triangulator) = (Vec::new(), Triangulator::default());
-    let (mut rest, mut arities) = (indices.as_slice(), face_arities.into_iter());
-    while let Some((element, after)) = rest.split_at_checked(arities.next().unwrap_or(3) as usize) {
-        rest = after;
-        if mesh.topology == Topology::Lines {
-            mesh.indices.extend(element.windows(2).flatten());
-        } else {
-            triangulator.add(&mut mesh, element);
-            element_groups.next().into_iter().for_each(|group| groups.resize(mesh.count(), group));
+    let (mut groups, mut triangulator, mut rest) = (Vec::new(), Triangulator::default(), indices.as_slice());
+    mesh.indices.reserve(indices.len());
+    for run in &batch.runs {
+        let corners;
+        (corners, rest) = rest.split_at(run.corners * run.elements);
+        let elements = corners.chunks(run.corners);
+        match mesh.topology {
+            Topology::Triangles if run.corners == 3 && mesh.diagonals.is_empty() => {
+                mesh.indices.extend(corners)
+            }
+            Topology::Triangles => elements.for_each(|polygon| triangulator.add(&mut mesh, polygon)),
+            Topology::Lines => mesh.indices.extend(elements.flat_map(|line| line.windows(2)).flatten()),
+            Topology::Points => mesh.indices.extend(corners),
+        }
+        // In a file with smoothing groups, they are off until the first one.
+        if has_groups {
+            groups.resize(mesh.count(), if run.group == BY_ANGLE { FLAT } else { run.group });
         }
     }
-    Draft { mesh, groups }
+    Draft { groups, ..mesh.into() }
 }

@@ -1,42 +1,18 @@
-//! Repairs `f`, `l` and `p` statements, and deals them into batches.
-//!
-//! tobj holds 80 bytes for each element until its group ends, and misaligns a group whose corners
-//! differ in what they give. So the groups that it sees are ours: each is a batch of elements that
-//! are alike, and comes back as one mesh.
+//! Repairs `f`, `l` and `p` statements, and checks their indices.
 
+use std::collections::VecDeque;
 use std::io::Write;
 use std::ops::Range;
 
+use super::batch::{Batches, Layout, State};
 use super::syntax::values;
 use crate::error::{Fault, Result, quote};
 use crate::{Topology, limits};
-
-/// The most elements in a batch.
-const BATCH: usize = 1 << 17;
 
 const NOUNS: [&str; 3] = ["vertex", "texture coordinate", "normal"];
 
 /// The numbers of a `v`, a `vt` and a `vn`, from 1. Zero is none.
 type Corner = [u32; 3];
-
-/// What statements have said about the elements that follow them.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct State {
-    pub(super) object: usize,
-    pub(super) material: Option<usize>,
-    pub(super) topology: Topology,
-    pub(super) group: u32,
-}
-
-pub(super) struct Batch {
-    /// That of its first element.
-    pub(super) state: State,
-    /// Each run of elements in one smoothing group, as the group and the run's length.
-    pub(super) groups: Vec<(u32, usize)>,
-    /// Which parts of a corner are given.
-    layout: [bool; 3],
-    elements: usize,
-}
 
 /// An element that has to wait for the end of the file: it refers to something further on, or
 /// needs the stand-in `vt` and `vn` that are added there.
@@ -50,10 +26,10 @@ struct Held {
 pub(super) struct Elements {
     /// How many `v`, `vt` and `vn` there have been.
     pub(super) counts: [u32; 3],
-    pub(super) batches: Vec<Batch>,
+    pub(super) batches: Batches,
     primitives: u64,
     corners: Vec<Corner>,
-    held: std::collections::VecDeque<Held>,
+    held: VecDeque<Held>,
     held_corners: Vec<Corner>,
 }
 
@@ -78,7 +54,7 @@ impl Elements {
             self.held_corners.extend(&self.corners);
             self.held.push_back(Held { state, line, corners });
         } else if plain {
-            self.begin(state, layout, out);
+            self.batches.begin(state, layout, self.corners.len(), out);
             out.push(b' ');
             out.extend_from_slice(text);
             out.push(b'\n');
@@ -151,29 +127,8 @@ impl Elements {
         limits::check(self.primitives, limits::PRIMITIVES, "triangles, lines and points")
     }
 
-    /// Begins a statement, in a new batch if need be. To tobj, every element is a face.
-    #[inline]
-    fn begin(&mut self, state: State, layout: [bool; 3], out: &mut Vec<u8>) {
-        let fits = |batch: &&mut Batch| {
-            batch.elements < BATCH
-                && batch.layout == layout
-                && State { group: state.group, ..batch.state } == state
-        };
-        if let Some(batch) = self.batches.last_mut().filter(fits) {
-            batch.elements += 1;
-            match batch.groups.last_mut() {
-                Some((group, length)) if *group == state.group => *length += 1,
-                _ => batch.groups.push((state.group, 1)),
-            }
-        } else {
-            self.batches.push(Batch { state, groups: vec![(state.group, 1)], layout, elements: 1 });
-            out.extend(b"g\n");
-        }
-        out.push(b'f');
-    }
-
-    fn write(&mut self, state: State, layout: [bool; 3], out: &mut Vec<u8>) -> Result<()> {
-        self.begin(state, layout, out);
+    fn write(&mut self, state: State, layout: Layout, out: &mut Vec<u8>) -> Result<()> {
+        self.batches.begin(state, layout, self.corners.len(), out);
         for [v, vt, vn] in &self.corners {
             match layout {
                 [_, false, false] => write!(out, " {v}"),
@@ -193,6 +148,7 @@ impl Elements {
     /// Ends the file's own statements. A file with no element at all is a point cloud.
     pub(super) fn close(&mut self, state: State, line: u64, out: &mut Vec<u8>) -> Result<()> {
         out.extend(b"vt 0 0\nvn 0 0 0\n");
+        self.batches.end_line();
         if self.is_empty() {
             let [vertices, _, normals] = self.counts;
             limits::check(vertices.into(), limits::PRIMITIVES, "points")?;

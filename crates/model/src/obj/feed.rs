@@ -1,18 +1,24 @@
-//! Runs tobj on the repaired text, while other threads repair the next block and decode textures.
+//! Runs tobj on the repaired text, while another thread repairs further ahead and decodes textures.
 //!
-//! tobj never waits for a task that has not begun: it repairs the block itself instead. So a pool
-//! with one thread, or with all of them busy, cannot deadlock.
+//! tobj never waits for a task that has not begun: it repairs the next block itself instead. So a
+//! pool with one thread, or with all of them busy, cannot deadlock.
 
+use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError, TryLockError};
+
+use rayon::Scope;
 
 use super::library::Libraries;
 use super::repair::Repair;
 use crate::error::{Fault, Result};
 use crate::report::Report;
 
-/// Small enough to stay in cache between the two threads.
 const BLOCK: usize = 128 << 10;
+
+/// How many blocks the repair stage may get ahead. It works in long bursts, because a scheduler
+/// keeps a thread that wakes for short ones on the core of the thread that woke it.
+const LEAD: usize = 160;
 
 type Parsed = Result<Vec<tobj::Model>, tobj::LoadError>;
 
@@ -21,40 +27,100 @@ pub(super) fn parse<R: Read + Send>(
     libraries: &mut Libraries,
     report: &mut Report,
 ) -> Result<(Repair<R>, Parsed)> {
-    let ahead = Mutex::new(Ahead { repair, block: Vec::new(), fault: None });
+    let source = Mutex::new(Source { repair, libraries, report, fault: None });
+    let pipe = Pipe { source, queue: Mutex::default(), changed: Condvar::new() };
     let parsed = rayon::scope(|scope| {
-        let next_block = |block: &mut Vec<u8>| {
-            let mut guard = lock(&ahead);
-            guard.prepare();
-            block.clear();
-            std::mem::swap(block, &mut guard.block);
-            let jobs = libraries.keep_up(guard.repair.notes(), report);
-            drop(guard);
-            scope.spawn(|_| lock(&ahead).prepare());
-            jobs.into_iter().for_each(|job| scope.spawn(move |_| job.run()));
-        };
         let options = tobj::LoadOptions { single_index: true, ..Default::default() };
-        let mut feed = Feed { next_block, block: Vec::new(), read: 0 };
+        let mut feed =
+            Feed { next_block: |block: &mut _| pipe.next(block, scope), block: Vec::new(), read: 0 };
         // No `mtllib` line gets through to ask for a library.
         tobj::load_obj_buf(&mut feed, &options, |_| Err(tobj::LoadError::OpenFileFailed))
     });
-    let Ahead { repair, fault, .. } = ahead.into_inner().unwrap_or_else(PoisonError::into_inner);
+    let Source { repair, fault, .. } = pipe.source.into_inner().unwrap_or_else(PoisonError::into_inner);
     fault.map_or(Ok((repair, parsed.map(|(models, _)| models))), Err)
 }
 
-/// The repair stage, with the block that it has ready.
-struct Ahead<R> {
+struct Source<'a, 'b, R> {
     repair: Repair<R>,
-    block: Vec<u8>,
+    libraries: &'a mut Libraries<'b>,
+    report: &'a mut Report,
     fault: Option<Fault>,
 }
 
-impl<R: Read> Ahead<R> {
-    /// After a fault the blocks are empty, which tobj takes for the end.
-    fn prepare(&mut self) {
-        if self.fault.is_none() {
-            self.fault = self.repair.fill(&mut self.block, BLOCK).err();
+#[derive(Default)]
+struct Queue {
+    ready: VecDeque<Vec<u8>>,
+    /// Blocks that tobj is done with, kept because fresh memory is slow to touch.
+    spare: Vec<Vec<u8>>,
+    /// Whether a burst has been asked for and is not over.
+    bursting: bool,
+    ended: bool,
+}
+
+struct Pipe<'a, 'b, R> {
+    source: Mutex<Source<'a, 'b, R>>,
+    queue: Mutex<Queue>,
+    changed: Condvar,
+}
+
+impl<R: Read + Send> Pipe<'_, '_, R> {
+    /// Exchanges `block` for the next one, which is empty at the end.
+    fn next<'s>(&'s self, block: &mut Vec<u8>, scope: &Scope<'s>) {
+        let mut queue = lock(&self.queue);
+        queue.spare.push(std::mem::take(block));
+        while queue.ready.is_empty() && !queue.ended {
+            match self.source.try_lock() {
+                Ok(mut source) => {
+                    drop(queue);
+                    self.produce(&mut source, scope);
+                    queue = lock(&self.queue);
+                }
+                Err(TryLockError::WouldBlock) => {
+                    queue = self.changed.wait(queue).unwrap_or_else(PoisonError::into_inner);
+                }
+                Err(TryLockError::Poisoned(_)) => return,
+            }
         }
+        *block = queue.ready.pop_front().unwrap_or_default();
+        if queue.ready.len() < LEAD / 8 && !queue.ended && !std::mem::replace(&mut queue.bursting, true) {
+            scope.spawn(|scope| self.burst(scope));
+        }
+    }
+
+    fn burst<'s>(&'s self, scope: &Scope<'s>) {
+        // Dropped after `source` is unlocked, however that comes about.
+        let _end = EndOfBurst(&self.queue, &self.changed);
+        let mut source = lock(&self.source);
+        while self.produce(&mut source, scope) {}
+    }
+
+    /// Repairs one block. Returns whether there is more to repair, and room for it.
+    fn produce(&self, source: &mut Source<R>, scope: &Scope) -> bool {
+        let mut block = match &mut *lock(&self.queue) {
+            queue if queue.ended => return false,
+            queue => queue.spare.pop().unwrap_or_default(),
+        };
+        block.clear();
+        block.reserve(BLOCK + 256);
+        source.fault = source.repair.fill(&mut block, BLOCK).err();
+        for job in source.libraries.keep_up(source.repair.notes(), source.report) {
+            scope.spawn(move |_| job.run());
+        }
+        let mut queue = lock(&self.queue);
+        queue.ended = block.is_empty() || source.fault.is_some();
+        queue.ready.push_back(block);
+        self.changed.notify_one();
+        !queue.ended && queue.ready.len() < LEAD
+    }
+}
+
+/// Wakes tobj's thread, in case it found the source locked just after the last block.
+struct EndOfBurst<'a>(&'a Mutex<Queue>, &'a Condvar);
+
+impl Drop for EndOfBurst<'_> {
+    fn drop(&mut self) {
+        lock(self.0).bursting = false;
+        self.1.notify_one();
     }
 }
 

@@ -5,6 +5,7 @@
 //! stands behind it and makes meshes.
 
 mod assemble;
+mod batch;
 mod elements;
 mod feed;
 mod library;

@@ -5,7 +5,8 @@ use std::io::Read;
 
 use glam::DVec3;
 
-use super::elements::{Batch, Elements, State};
+use super::batch::{Batch, State};
+use super::elements::Elements;
 use super::syntax::{self, Names};
 use super::vertex::{self, NO_COLOR, Numbers};
 use crate::error::{Fault, Result, quote};
@@ -76,6 +77,7 @@ impl<R: Read> Repair<R> {
 
     /// Appends whole lines until `out` has `length` bytes. It stays empty at the end.
     pub(super) fn fill(&mut self, out: &mut Vec<u8>, length: usize) -> Result<()> {
+        self.statements.elements.batches.end_line();
         while out.len() < length && self.statements.better_plan.is_none() {
             if self.closed {
                 if !self.statements.elements.release(out)? {
@@ -101,7 +103,7 @@ impl<R: Read> Repair<R> {
     }
 
     pub(super) fn into_notes(self) -> Notes {
-        Notes { batches: self.statements.elements.batches, ..self.statements.notes }
+        Notes { batches: self.statements.elements.batches.list, ..self.statements.notes }
     }
 }
 
@@ -194,7 +196,9 @@ impl Statements {
         vertex::write(out, keyword, Numbers::parse(text, least)?.vector().to_array().into_iter().take(wanted))
     }
 
+    /// Counts a `v`, `vt` or `vn` that is about to be written.
     fn count(&mut self, part: usize) -> Result<u32> {
+        self.elements.batches.end_line();
         self.elements.counts[part] += 1;
         limits::check(self.elements.counts[part].into(), limits::VERTICES, "vertices")?;
         Ok(self.elements.counts[part])

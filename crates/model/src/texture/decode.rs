@@ -1,6 +1,6 @@
 //! Decodes an image, whose format is told by its content.
 
-use std::io::{BufRead, BufReader, Cursor, Read, Seek};
+use std::io::{BufRead, BufReader, Cursor, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
@@ -31,14 +31,14 @@ impl<T: BufRead + Seek> Input for T {}
 impl Source {
     /// The number of texels, from the header alone.
     pub(super) fn texels(&self) -> Result<u64> {
-        let [width, height] = contained(|| Decoder::new(self.open()?)?.size())?;
+        let [width, height] = contained(|| Ok(Decoder::new(self.open()?)?.size()))?;
         Ok(u64::from(width) * u64::from(height))
     }
 
     pub(crate) fn decode(&self) -> Result<Image> {
         let image = contained(|| {
             let decoder = Decoder::new(self.open()?)?;
-            let [width, height] = decoder.size()?;
+            let [width, height] = decoder.size();
             Ok(Image::new(width, height, decoder.texels(width as usize * height as usize)?))
         })?;
         Ok(Image { name: self.name(), ..image.ok_or_else(|| damaged("it has no pixels"))? })
@@ -71,10 +71,21 @@ enum Decoder<'a> {
 
 impl<'a> Decoder<'a> {
     fn new(mut input: Box<dyn Input + 'a>) -> Result<Self> {
-        let mut head = Vec::new();
+        let (mut head, length) = (Vec::new(), input.seek(SeekFrom::End(0))?);
+        input.rewind()?;
         input.by_ref().take(256).read_to_end(&mut head)?;
         input.rewind()?;
         let format = format_of(&head)?;
+        let decoder = Self::for_format(format, input)?;
+        let [width, height] = decoder.size();
+        limits::check(width.max(height).into(), limits::IMAGE_SIDE, "texels along a side")?;
+        if u64::from(width) * u64::from(height) > length.saturating_mul(most_texels_in_a_byte(format)) {
+            return Err(damaged(format!("{width} x {height} texels cannot fit in {length} bytes")));
+        }
+        if width == 0 || height == 0 { Err(damaged("it has no pixels")) } else { Ok(decoder) }
+    }
+
+    fn for_format(format: ImageFormat, input: Box<dyn Input + 'a>) -> Result<Self> {
         if format == ImageFormat::Jpeg {
             let options = DecoderOptions::default()
                 .set_use_unsafe(false)
@@ -93,15 +104,13 @@ impl<'a> Decoder<'a> {
         Ok(Self::Other(Box::new(reader.into_decoder().map_err(damaged)?)))
     }
 
-    fn size(&self) -> Result<[u32; 2]> {
-        let size = match self {
+    fn size(&self) -> [u32; 2] {
+        match self {
             Self::Jpeg(decoder) => {
                 decoder.info().map_or([0; 2], |info| [info.width, info.height].map(u32::from))
             }
             Self::Other(decoder) => decoder.dimensions().into(),
-        };
-        limits::check(size[0].max(size[1]).into(), limits::IMAGE_SIDE, "texels along a side")?;
-        if size.contains(&0) { Err(damaged("it has no pixels")) } else { Ok(size) }
+        }
     }
 
     fn texels(self, count: usize) -> Result<Vec<[u8; 4]>> {
@@ -156,6 +165,16 @@ fn format_of(head: &[u8]) -> Result<ImageFormat> {
                 "this is not a PNG, JPEG, TGA, BMP, TIFF or WebP image; convert it to one of those".into()
             }
         })),
+    }
+}
+
+/// The best that a format can compress, which gives away a header that claims too much.
+fn most_texels_in_a_byte(format: ImageFormat) -> u64 {
+    match format {
+        ImageFormat::Tga | ImageFormat::Bmp => 128,
+        ImageFormat::Jpeg => 8 * 64,
+        ImageFormat::Png => 8 * 1032,
+        _ => u64::MAX,
     }
 }
 

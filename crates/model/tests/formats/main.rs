@@ -1,0 +1,17 @@
+//! Loads files that the tests write, and checks them against geometry and the specifications.
+
+mod bad_input;
+mod gltf;
+mod gltf_builder;
+mod gltf_materials;
+mod images;
+mod mtl;
+mod mutations;
+mod normals;
+mod obj;
+mod options;
+mod ply;
+mod polygons;
+mod stl;
+mod support;
+mod text;
