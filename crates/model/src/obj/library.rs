@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::mtl::{self, Definition, Slot};
 use super::repair::Notes;
 use super::{shading, syntax};
-use crate::error::quote;
+use crate::error::{Result, quote};
 use crate::files::Finder;
 use crate::report::Report;
 use crate::text::{spellings, split_word, unquoted, words};
@@ -138,7 +138,12 @@ impl<'a> Libraries<'a> {
     }
 
     /// Gives the model its materials and images. Its meshes' materials count the names in `used`.
-    pub(super) fn apply(mut self, used: &[(u64, Vec<u8>)], model: &mut Model, report: &mut Report) {
+    pub(super) fn apply(
+        mut self,
+        used: &[(u64, Vec<u8>)],
+        model: &mut Model,
+        report: &mut Report,
+    ) -> Result<()> {
         // A model that was renamed along with its library still names the old one.
         let unexplained = used.iter().any(|(_, name)| self.look_up(name).is_none());
         let namesake = self.model.with_extension("mtl");
@@ -173,7 +178,7 @@ impl<'a> Libraries<'a> {
         }
         model.meshes.iter_mut().for_each(|mesh| mesh.material = mesh.material.and_then(|name| numbers[name]));
         model.images = self.store.finish(&mut model.materials, self.model, report);
-        shading::fit_to_images(model, &may_be_heights);
+        shading::fit_to_images(model, &may_be_heights)
     }
 }
 

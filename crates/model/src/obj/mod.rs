@@ -55,7 +55,7 @@ pub(crate) fn read(path: &Path, crease_angle: f64, report: &mut Report) -> Resul
         report.warn_at(path, *line, cause);
     }
     model.objects = notes.objects.list.iter().map(|(_, name)| syntax::display_name(name)).collect();
-    libraries.apply(&notes.materials.list, &mut model, report);
+    libraries.apply(&notes.materials.list, &mut model, report)?;
     shading::apply_vertex_colors(&mut model);
     Ok(model)
 }

@@ -1,12 +1,14 @@
 //! Maps MTL's Phong terms onto metallic-roughness ones, much as Blender's importer does.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 
 use rayon::prelude::*;
 
 use super::mtl::{Definition, Slot};
 use super::syntax::display_name;
 use crate::color::{self, linear, unit};
+use crate::error::Result;
 use crate::{AlphaMode, Image, Map, Material, Model, texture};
 
 /// A material without its maps.
@@ -47,26 +49,33 @@ pub(super) fn place_of(slot: Slot, material: &mut Material) -> &mut Option<Map> 
 }
 
 /// Settles what depends on which maps were found, and on what their images show.
-pub(super) fn fit_to_images(model: &mut Model, may_be_heights: &[bool]) {
+pub(super) fn fit_to_images(model: &mut Model, may_be_heights: &[bool]) -> Result<()> {
     let [mut masks, mut normals, mut opaques] = [(); 3].map(|()| HashMap::new());
     let mut cut_outs = HashMap::new();
     let images = &mut model.images;
     for (material, &may_be_heights) in model.materials.iter_mut().zip(may_be_heights) {
         fit_factors(material);
         if let Some(map) = material.normal_map.as_mut().filter(|_| may_be_heights) {
-            convert(map, images, &mut normals, texture::is_height_map, texture::normals_of_heights);
+            convert(map, images, &mut normals, texture::is_height_map, texture::normals_of_heights)?;
         }
         if let Some(map) = &mut material.alpha_map {
-            convert(map, images, &mut masks, |image| !texture::has_alpha(image), texture::luminance_as_alpha);
+            convert(
+                map,
+                images,
+                &mut masks,
+                |image| !texture::has_alpha(image),
+                texture::luminance_as_alpha,
+            )?;
             let cut_out =
                 *cut_outs.entry(map.image).or_insert_with(|| texture::is_cut_out(&images[map.image]));
             let solid = material.base_color[3] == 1.0;
             material.alpha_mode = if cut_out && solid { AlphaMode::Mask(0.5) } else { AlphaMode::Blend };
         } else if let (Some(map), AlphaMode::Blend) = (&mut material.base_color_map, material.alpha_mode) {
             // Only `map_d` makes an image's alpha count.
-            convert(map, images, &mut opaques, texture::has_alpha, texture::opaque);
+            convert(map, images, &mut opaques, texture::has_alpha, texture::opaque)?;
         }
     }
+    Ok(())
 }
 
 /// Exporters leave a factor at zero, or leave it out, where a map takes its place.
@@ -94,15 +103,17 @@ fn convert(
     images: &mut Vec<Image>,
     done: &mut HashMap<usize, usize>,
     needs: fn(&Image) -> bool,
-    make: fn(&Image) -> Image,
-) {
-    map.image = *done.entry(map.image).or_insert_with(|| {
-        if !needs(&images[map.image]) {
-            return map.image;
+    make: fn(&Image) -> Result<Image>,
+) -> Result<()> {
+    map.image = match done.entry(map.image) {
+        Entry::Occupied(known) => *known.get(),
+        Entry::Vacant(new) if needs(&images[map.image]) => {
+            images.push(make(&images[map.image])?);
+            *new.insert(images.len() - 1)
         }
-        images.push(make(&images[map.image]));
-        images.len() - 1
-    });
+        Entry::Vacant(new) => *new.insert(map.image),
+    };
+    Ok(())
 }
 
 /// Makes vertex colours linear, and has them replace `Kd`: the material turns white, and hands

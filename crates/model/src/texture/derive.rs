@@ -3,7 +3,8 @@
 use glam::Vec3;
 use rayon::prelude::*;
 
-use crate::Image;
+use crate::error::Result;
+use crate::{Image, limits};
 
 /// The depth of a height map from black to white, as a share of its width. MTL gives it no unit.
 const RELIEF: f32 = 1.0 / 128.0;
@@ -31,19 +32,23 @@ pub(crate) fn is_height_map(image: &Image) -> bool {
     b < 160 || b < r.min(g) + 32
 }
 
-pub(crate) fn opaque(image: &Image) -> Image {
-    with_texels(image, image.texels.iter().map(|&[r, g, b, _]| [r, g, b, 255]).collect())
+pub(crate) fn opaque(image: &Image) -> Result<Image> {
+    with_alpha(image, |_| 255)
 }
 
-pub(crate) fn luminance_as_alpha(image: &Image) -> Image {
-    with_texels(
-        image,
-        image.texels.iter().map(|texel| [texel[0], texel[1], texel[2], luminance(texel)]).collect(),
-    )
+pub(crate) fn luminance_as_alpha(image: &Image) -> Result<Image> {
+    with_alpha(image, luminance)
+}
+
+fn with_alpha(image: &Image, alpha: impl Fn(&[u8; 4]) -> u8 + Sync) -> Result<Image> {
+    with_texels(image, |k| {
+        let [r, g, b, _] = image.texels[k];
+        [r, g, b, alpha(&image.texels[k])]
+    })
 }
 
 /// The tangent-space normals of a repeating height map, by central differences.
-pub(crate) fn normals_of_heights(image: &Image) -> Image {
+pub(crate) fn normals_of_heights(image: &Image) -> Result<Image> {
     let (width, height) = (image.width as usize, image.height as usize);
     let at = |x: usize, y: usize| f32::from(luminance(&image.texels[y % height * width + x % width]));
     let steepness = RELIEF * width as f32 / (2.0 * 255.0);
@@ -54,7 +59,7 @@ pub(crate) fn normals_of_heights(image: &Image) -> Image {
         let [r, g, b] = normal.to_array().map(|x| (x * 127.5 + 128.0) as u8);
         [r, g, b, 255]
     };
-    with_texels(image, (0..width * height).into_par_iter().map(normal).collect())
+    with_texels(image, normal)
 }
 
 /// Rec. 709 weights, in 256ths.
@@ -62,6 +67,9 @@ fn luminance(&[r, g, b, _]: &[u8; 4]) -> u8 {
     ((54 * u32::from(r) + 183 * u32::from(g) + 19 * u32::from(b) + 128) >> 8) as u8
 }
 
-fn with_texels(image: &Image, texels: Vec<[u8; 4]>) -> Image {
-    Image { name: image.name.clone(), width: image.width, height: image.height, texels }
+/// An image of the same size, whose texel number `k` is `texel(k)`.
+fn with_texels(image: &Image, texel: impl Fn(usize) -> [u8; 4] + Send + Sync) -> Result<Image> {
+    let mut texels = limits::room_for(image.texels.len())?;
+    texels.par_extend((0..image.texels.len()).into_par_iter().map(texel));
+    Ok(Image { name: image.name.clone(), width: image.width, height: image.height, texels })
 }
