@@ -8,13 +8,10 @@ use fearless_simd_macros::simd;
 
 use crate::depth::{Cell, DepthBuffer, PATCH, Rect};
 use crate::lanes::{I32, SetBits};
-use crate::record::Line;
 use crate::setup::Setup;
+use crate::shade::{Shaders, Stored};
 use crate::tile::Tile;
 use crate::{F32, Mask, Simd};
-
-/// Asks a triangle's shader which of the samples at x and y it keeps.
-pub(crate) type Cutout<'a, S> = &'a dyn Fn(&Line, &[F32<S>; 2]) -> Mask<S>;
 
 /// The triangles of a packet that are left after set-up.
 pub(crate) struct Walk<'a, S: Simd> {
@@ -48,7 +45,7 @@ pub(crate) fn opaque<S: Simd>(simd: S, tile: &mut Tile, walk: &Walk<S>) -> bool 
 /// Runs the shader's test at every sample, so that a cut edge is as smooth as a triangle's.
 #[simd]
 #[inline(never)]
-pub(crate) fn cut_out<S: Simd>(simd: S, tile: &mut Tile, walk: &Walk<S>, keeps: Cutout<S>) -> bool {
+pub(crate) fn cut_out<S: Simd>(simd: S, tile: &mut Tile, walk: &Walk<S>, shaders: &dyn Shaders) -> bool {
     let (mut drawn, records, layout, origin) = (false, &tile.records, tile.depth.layout, tile.origin);
     let offsets = each!(k in 0 1 => F32::from_int(I32::load_array_ref(simd, &tile.pattern.lanes[k])) / 16.0);
     walk.visit(
@@ -62,7 +59,7 @@ pub(crate) fn cut_out<S: Simd>(simd: S, tile: &mut Tile, walk: &Walk<S>, keeps: 
                 let at = [index % layout.stride, index / layout.stride];
                 let samples =
                     each!(k in 0 1 => offsets[k] + (origin[k] + ((at[k] as i32) << layout.shift[k])) as f32);
-                let kept = passed & keeps(records.get(id), &samples);
+                let kept = passed & Mask::from_bits(simd, shaders.keeps(simd.level(), records.get(id), &Stored::new(samples)));
                 cell.write(kept, z, id);
                 drawn |= kept.any();
             }

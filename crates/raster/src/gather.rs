@@ -1,6 +1,7 @@
 //! Loading a row for each lane. One 128-bit load a lane and a transpose beat four gathers.
 
 use fearless_simd::{f32x4, f32x16, prelude::*};
+use fearless_simd_macros::simd;
 
 use crate::lanes::{I32, LANES};
 use crate::{F32, Operand, Simd};
@@ -47,30 +48,39 @@ fn zip<S: Simd>(a: F32<S>, b: F32<S>) -> (F32<S>, F32<S>) {
     (F32(f32x16::load_array(simd, low)), F32(f32x16::load_array(simd, high)))
 }
 
-/// The row of `table` that each lane names, or zeros where there is none.
-#[inline(always)]
-pub(crate) fn rows<S: Simd, const N: usize>(table: &[[f32; N]], index: I32<S>) -> [F32<S>; N] {
-    let simd = index.simd;
-    let (flat, index) = (table.as_flattened(), spill(index));
-    let mut out = [0.0.lanes(simd); N];
-    for first in (0..N).step_by(4) {
-        let four = columns!(lane => {
-            let start = index[lane] as u32 as usize * N + first;
-            // Reading on into the next row is harmless, and makes it a single load.
-            match flat.get(start..start + 4) {
-                Some(row) => f32x4::from_slice(simd, row),
-                None => f32x4::load_array(simd, padded_tail(flat, start)),
-            }
-        });
-        let count = (N - first).min(4);
-        out[first..first + count].copy_from_slice(&four[..count]);
+/// The row of `table` that each lane names, or zeros where there is none, for `K` sets of lanes.
+///
+/// Shaders call it in many places, and inlining each would multiply their size and compile time.
+#[simd]
+#[inline(never)]
+pub(crate) fn rows<S: Simd, const N: usize, const K: usize>(
+    simd: S,
+    table: &[[f32; N]],
+    indices: &[I32<S>; K],
+) -> [[F32<S>; N]; K] {
+    let flat = table.as_flattened();
+    let mut out = [[0.0.lanes(simd); N]; K];
+    for (out, index) in out.iter_mut().zip(indices) {
+        for first in (0..N).step_by(4) {
+            let four = columns!(lane => {
+                let start = index[lane] as u32 as usize * N + first;
+                // Reading on into the next row is harmless, and makes it a single load.
+                match flat.get(start..start + 4) {
+                    Some(row) => f32x4::from_slice(simd, row),
+                    None => padded_tail(simd, flat, start),
+                }
+            });
+            let count = (N - first).min(4);
+            out[first..first + count].copy_from_slice(&four[..count]);
+        }
     }
     out
 }
 
-#[inline(always)]
-fn padded_tail(flat: &[f32], start: usize) -> [f32; 4] {
-    each!(k in 0 1 2 3 => flat.get(start + k).copied().unwrap_or(0.0))
+#[cold]
+#[inline(never)]
+fn padded_tail<S: Simd>(simd: S, flat: &[f32], start: usize) -> f32x4<S> {
+    f32x4::from_fn(simd, |k| flat.get(start + k).copied().unwrap_or(0.0))
 }
 
 /// Lanes as an array in memory. Left to itself the compiler extracts them one by one, which takes

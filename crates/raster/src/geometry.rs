@@ -20,7 +20,7 @@ pub(crate) fn transform<S: Simd>(row: [f32; 4], [x, y, z]: [F32<S>; 3]) -> F32<S
 #[inline(always)]
 pub(crate) fn draw_packet<S: Simd>(
     simd: S,
-    target: &mut Target<S>,
+    target: &mut Target,
     packet: &Packet,
     lanes: u64,
     inside: bool,
@@ -65,7 +65,7 @@ fn is_inside<S: Simd>([x, y, z, w]: [F32<S>; 4]) -> Mask<S> {
 #[inline(never)]
 fn draw_one_by_one<S: Simd>(
     simd: S,
-    target: &mut Target<S>,
+    target: &mut Target,
     packet: &Packet,
     clip: &[[F32<S>; 4]; 3],
     mut lanes: u64,
@@ -168,7 +168,7 @@ impl Pieces {
 
     #[simd]
     #[inline(never)]
-    fn flush<S: Simd>(&mut self, simd: S, target: &mut Target<S>) {
+    fn flush<S: Simd>(&mut self, simd: S, target: &mut Target) {
         let [x, y, z, inverse_w, second, third] =
             each!(field in 0 1 2 3 4 5 => each!(k in 0 1 2 => F32::load(simd, &self.fields[field][k])));
         let triangles = Triangles {

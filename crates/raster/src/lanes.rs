@@ -146,7 +146,7 @@ impl<S: Simd> F32<S> {
     /// can be reached.
     #[inline(always)]
     pub fn lookup<const N: usize>(self, table: &[[f32; N]]) -> [Self; N] {
-        crate::gather::rows(table, self.clamp(0.0, 16_777_216.0).truncate())
+        crate::gather::rows(self.simd(), table, &[self.clamp(0.0, 16_777_216.0).truncate()])[0]
     }
 
     /// The lanes one by one.

@@ -12,7 +12,8 @@ use crate::draw::Placed;
 use crate::error::check_size;
 use crate::resolve::{Backdrop, Colors, resolve};
 use crate::tile::Tile;
-use crate::{Coverage, Draw, Error, Samples, Shader, Simd, SimdLevel, Viewport, linear_from_srgb, shade};
+use crate::shade::Shaders;
+use crate::{Coverage, Draw, Error, Samples, Shader, SimdLevel, Viewport, linear_from_srgb};
 
 /// How draws become a picture.
 #[derive(Clone, Copy, Debug)]
@@ -57,6 +58,16 @@ pub struct Hit {
     pub front: bool,
 }
 
+/// A pass's draws, with their shader's type put out of sight.
+struct Work<'a> {
+    level: Level,
+    placed: Vec<Placed<'a>>,
+    shaders: &'a dyn Shaders,
+}
+
+/// Writes a tile's part of each row.
+type Finish<'a, V> = dyn Fn(&mut Tile, &mut Colors, &mut [&mut [V]]) + Sync + 'a;
+
 thread_local! {
     /// Kept from frame to frame. A thread takes it out while it works, so a shader may itself draw.
     static SCRATCH: Cell<Option<Box<(Tile, Colors)>>> = const { Cell::new(None) };
@@ -79,21 +90,7 @@ impl Pass {
 
     /// Writes every one of `pixels`, in rows from the top, as sRGB with straight alpha.
     pub fn draw<T: Shader>(&self, draws: &[Draw<T>], pixels: &mut [[u8; 4]]) -> Result<Stats, Error> {
-        let alpha = f32::from(self.background[3]) / 255.0;
-        let [r, g, b, _] = self.background.map(|value| linear_from_srgb(value) * alpha);
-        let backdrop =
-            Backdrop { encoded: self.background, linear: [r, g, b, alpha], centroid: self.centroid };
-        let (level, placed) = self.place(draws, pixels.len())?;
-        Ok(self.tiles(level, draws, &placed, pixels, |tile, colors, rows| {
-            if tile.depth.open == 0 {
-                rows.iter_mut().for_each(|row| row.fill(self.background));
-                return;
-            }
-            dispatch!(level, simd => resolve(simd, tile, colors, &draws, &backdrop));
-            for (row, source) in rows.iter_mut().zip(&colors.pixels) {
-                row.copy_from_slice(&source[..row.len()]);
-            }
-        }))
+        Ok(self.shade(&self.prepare(draws, &draws, pixels.len())?, pixels))
     }
 
     /// Fills `values` with what `value` makes of each pixel's x and y and of what is at its centre.
@@ -105,54 +102,50 @@ impl Pass {
         values: &mut [V],
         value: impl Fn([u32; 2], Option<Hit>) -> V + Sync,
     ) -> Result<(), Error> {
-        let (level, mut placed) = self.place(draws, values.len())?;
-        for draw in placed.iter_mut().filter(|draw| draw.coverage == Coverage::Blend) {
+        let mut work = self.prepare(draws, &draws, values.len())?;
+        for draw in work.placed.iter_mut().filter(|draw| draw.coverage == Coverage::Blend) {
             draw.coverage = Coverage::Opaque;
         }
-        Self { samples: Samples::One, ..*self }.tiles(level, draws, &placed, values, |tile, _, rows| {
+        Self { samples: Samples::One, ..*self }.tiles(&work, values, &|tile, _, rows| {
             for (y, row) in (0..).zip(rows) {
                 for (x, slot) in (0..).zip(row.iter_mut()) {
-                    *slot =
-                        value([(tile.origin[0] + x) as u32, (tile.origin[1] + y) as u32], hit(tile, x, y));
+                    *slot = value([(tile.origin[0] + x) as u32, (tile.origin[1] + y) as u32], hit(tile, x, y));
                 }
             }
         });
         Ok(())
     }
 
-    fn place<'a, T>(&self, draws: &[Draw<'a, T>], pixels: usize) -> Result<(Level, Vec<Placed<'a>>), Error> {
+    fn prepare<'a, T>(&self, draws: &[Draw<'a, T>], shaders: &'a dyn Shaders, pixels: usize) -> Result<Work<'a>, Error> {
         check_size(self.viewport.width(), self.viewport.height(), pixels)?;
         if let Some(index) = draws.iter().position(|draw| !draw.clip_from_object.is_finite()) {
             return Err(Error::Matrix(index));
         }
         let level = self.simd.level().ok_or(Error::Simd(self.simd))?;
-        Ok((level, draws.iter().map(|draw| Placed::new(draw, self.viewport)).collect()))
+        Ok(Work { level, placed: draws.iter().map(|draw| Placed::new(draw, self.viewport)).collect(), shaders })
+    }
+
+    fn shade(&self, work: &Work, pixels: &mut [[u8; 4]]) -> Stats {
+        let alpha = f32::from(self.background[3]) / 255.0;
+        let [r, g, b, _] = self.background.map(|value| linear_from_srgb(value) * alpha);
+        let backdrop = Backdrop { encoded: self.background, linear: [r, g, b, alpha], centroid: self.centroid };
+        self.tiles(work, pixels, &|tile, colors, rows| {
+            if tile.depth.open == 0 {
+                rows.iter_mut().for_each(|row| row.fill(self.background));
+                return;
+            }
+            dispatch!(work.level, simd => resolve(simd, tile, colors, work.shaders, &backdrop));
+            for (row, source) in rows.iter_mut().zip(&colors.pixels) {
+                row.copy_from_slice(&source[..row.len()]);
+            }
+        })
     }
 
     /// Finds what is visible in each tile, and has `finish` write the tile's part of each row.
-    fn tiles<T: Shader, V: Send>(
-        &self,
-        level: Level,
-        draws: &[Draw<T>],
-        placed: &[Placed],
-        values: &mut [V],
-        finish: impl Fn(&mut Tile, &mut Colors, &mut [&mut [V]]) + Sync,
-    ) -> Stats {
+    fn tiles<V: Send>(&self, work: &Work, values: &mut [V], finish: &Finish<V>) -> Stats {
         let start = Instant::now();
-        let bins = Bins::new(level, placed, self.viewport);
+        let bins = Bins::new(work.level, &work.placed, self.viewport);
         let binning = start.elapsed();
-
-        let draw_tile = |origin: [i32; 2], entries: &[Entry], rows: &mut [&mut [V]]| {
-            let mut scratch = SCRATCH.take().unwrap_or_default();
-            let (tile, colors) = &mut *scratch;
-            let start = Instant::now();
-            tile.reset(self.viewport, self.samples, origin);
-            dispatch!(level, simd => find_visible(simd, tile, draws, placed, entries));
-            let visibility = start.elapsed();
-            finish(tile, colors, rows);
-            SCRATCH.set(Some(scratch));
-            Stats { binning, visibility, shading: start.elapsed() - visibility }
-        };
 
         let (width, side) = (self.viewport.width() as usize, TILE as usize);
         let draw_band = |(band, values): (usize, &mut [V])| {
@@ -161,29 +154,26 @@ impl Pass {
             for row in values.chunks_mut(width) {
                 tiles.iter_mut().zip(row.chunks_mut(side)).for_each(|(rows, part)| rows.push(part));
             }
-            (tiles.into_par_iter().zip(entries).enumerate().with_max_len(1))
-                .map(|(column, (mut rows, entries))| {
-                    draw_tile([column as i32 * TILE, band as i32 * TILE], &entries, &mut rows)
-                })
-                .reduce(Stats::default, Stats::merged)
+            let draw_tile = |(column, (mut rows, entries)): (usize, (Vec<&mut [V]>, Vec<Entry>))| {
+                let origin = [column as i32 * TILE, band as i32 * TILE];
+                self.tile(work, origin, &entries, &mut |tile, colors| finish(tile, colors, &mut rows))
+            };
+            tiles.into_par_iter().zip(entries).enumerate().with_max_len(1).map(draw_tile).reduce(Stats::default, Stats::merged)
         };
-        values
-            .par_chunks_mut(width * side)
-            .enumerate()
-            .with_max_len(1)
-            .map(draw_band)
-            .reduce(Stats::default, Stats::merged)
+        let bands = values.par_chunks_mut(width * side).enumerate().with_max_len(1);
+        Stats { binning, ..bands.map(draw_band).reduce(Stats::default, Stats::merged) }
     }
-}
 
-fn find_visible<S: Simd, T: Shader>(
-    simd: S,
-    tile: &mut Tile,
-    draws: &[Draw<T>],
-    placed: &[Placed],
-    entries: &[Entry],
-) {
-    tile.draw(simd, placed, entries, &|line, samples| shade::keeps(simd, draws, line, samples));
+    fn tile(&self, work: &Work, origin: [i32; 2], entries: &[Entry], finish: &mut dyn FnMut(&mut Tile, &mut Colors)) -> Stats {
+        let (start, mut scratch) = (Instant::now(), SCRATCH.take().unwrap_or_default());
+        let (tile, colors) = &mut *scratch;
+        tile.reset(self.viewport, self.samples, origin);
+        dispatch!(work.level, simd => tile.draw(simd, &work.placed, entries, work.shaders));
+        let visibility = start.elapsed();
+        finish(tile, colors);
+        SCRATCH.set(Some(scratch));
+        Stats { binning: Duration::ZERO, visibility, shading: start.elapsed() - visibility }
+    }
 }
 
 /// Reads a pixel of a tile that has one sample in each.
@@ -206,7 +196,7 @@ fn hit(tile: &Tile, x: i32, y: i32) -> Option<Hit> {
 impl Stats {
     fn merged(self, other: Self) -> Self {
         Self {
-            binning: self.binning.max(other.binning),
+            binning: self.binning + other.binning,
             visibility: self.visibility + other.visibility,
             shading: self.shading + other.shading,
         }

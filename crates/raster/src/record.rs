@@ -2,7 +2,7 @@
 
 use fearless_simd::{f32x4, prelude::*};
 
-use crate::gather::{columns, join, spill, split, transpose};
+use crate::gather::{columns, join, split, transpose};
 use crate::lanes::{I32, LANES};
 use crate::{F32, Mask, Operand, Simd};
 
@@ -123,8 +123,7 @@ impl Records {
 
     /// Each lane's record.
     #[inline(always)]
-    pub(crate) fn gather<S: Simd>(&self, ids: I32<S>) -> Record<S> {
-        let (simd, ids) = (ids.simd, spill(ids));
+    pub(crate) fn gather<S: Simd>(&self, simd: S, ids: &[i32; LANES]) -> Record<S> {
         let lines = each!(lane in 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 => self.get(ids[lane]));
         Record::from_words(
             each!(row in 0 1 2 3 => columns!(lane => f32x4::load_array_ref(simd, &lines[lane].0[row]))),

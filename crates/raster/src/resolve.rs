@@ -9,9 +9,11 @@ use fearless_simd_macros::simd;
 use crate::blend::MOST_LAYERS;
 use crate::depth::{BLOCK, EMPTY, Rect, TILE, by_sample};
 use crate::lanes::{I32, LANES, SetBits};
-use crate::shade::{Rgba, Shaders};
+use crate::shade::{Shaders, Stored};
 use crate::tile::Tile;
 use crate::{F32, Mask, Operand, Simd, srgb};
+
+type Rgba<S> = [F32<S>; 4];
 
 const SIDE: usize = TILE as usize;
 
@@ -69,7 +71,7 @@ struct Resolver<'a, S: Simd, const N: usize> {
     simd: S,
     tile: &'a mut Tile,
     colors: &'a mut Colors,
-    shaders: &'a dyn Shaders<S>,
+    shaders: &'a dyn Shaders,
     backdrop: &'a Backdrop,
     queue: Queue,
 }
@@ -78,7 +80,7 @@ pub(crate) fn resolve<S: Simd>(
     simd: S,
     tile: &mut Tile,
     colors: &mut Colors,
-    shaders: &dyn Shaders<S>,
+    shaders: &dyn Shaders,
     backdrop: &Backdrop,
 ) {
     let queue = Queue::default();
@@ -133,7 +135,7 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
                 self.store(block, I32::splat(simd, i32::from_le_bytes(self.backdrop.encoded)));
             } else {
                 let line = self.tile.records.get(id);
-                let [r, g, b, _] = self.shaders.one(simd, line, &self.centres(block));
+                let [r, g, b, _] = self.shaders.one(simd.level(), line, &Stored::new(self.centres(block))).load(simd);
                 self.store(block, pack([r, g, b], I32::splat(simd, 255)));
             }
             return false;
@@ -256,11 +258,13 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
     fn shade(&mut self, ids: I32<S>, group: &Group<S>) -> Rgba<S> {
         let id = ids[group.lanes.bits().trailing_zeros() as usize % LANES];
         let (ids, records) = (group.lanes.0.select(ids, I32::splat(self.simd, id)), &self.tile.records);
-        if ids.simd_eq(id).all_true() {
-            self.shaders.one(self.simd, records.get(id), &group.point)
+        let (level, points) = (self.simd.level(), Stored::new(group.point));
+        let color = if ids.simd_eq(id).all_true() {
+            self.shaders.one(level, records.get(id), &points)
         } else {
-            self.shaders.many(self.simd, records, &ids, &group.point)
-        }
+            self.shaders.many(level, records, &ids, &points)
+        };
+        each!(k in 0 1 2 3 => F32::load(self.simd, &color.0[k]).clamp(0.0, 1.0))
     }
 
     #[inline(always)]

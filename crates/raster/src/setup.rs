@@ -2,10 +2,11 @@
 
 use fearless_simd::prelude::*;
 
-use crate::cover::{self, Cutout};
+use crate::cover;
 use crate::draw::{Placed, SUBPIXELS};
 use crate::lanes::{I32, LANES, max_int, min_int};
 use crate::record::Record;
+use crate::shade::Shaders;
 use crate::tile::Tile;
 use crate::{Coverage, Cull, F32, Mask, Simd};
 
@@ -51,16 +52,16 @@ pub(crate) struct Setup<S: Simd> {
 }
 
 /// A tile, while one draw's triangles go into it.
-pub(crate) struct Target<'a, S: Simd> {
+pub(crate) struct Target<'a> {
     pub(crate) tile: &'a mut Tile,
     pub(crate) placed: &'a Placed<'a>,
     pub(crate) draw: u32,
-    pub(crate) cutout: Cutout<'a, S>,
+    pub(crate) shaders: &'a dyn Shaders,
 }
 
-impl<S: Simd> Target<'_, S> {
+impl Target<'_> {
     #[inline(always)]
-    pub(crate) fn draw(
+    pub(crate) fn draw<S: Simd>(
         &mut self,
         simd: S,
         triangles: &Triangles<S>,
@@ -139,7 +140,7 @@ impl<S: Simd> Target<'_, S> {
         let walk = cover::Walk { setup: &setup, lanes, small, first_id };
         let seen = match self.placed.coverage {
             Coverage::Opaque => cover::opaque(simd, tile, &walk),
-            Coverage::Cutout => cover::cut_out(simd, tile, &walk, self.cutout),
+            Coverage::Cutout => cover::cut_out(simd, tile, &walk, self.shaders),
             Coverage::Blend => cover::blended(simd, tile, &walk),
         };
         if !seen {

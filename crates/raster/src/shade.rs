@@ -1,58 +1,84 @@
 //! Running each lane's shader on its triangle.
+//!
+//! Only this file is compiled for each shader. The rest of the pipeline reaches it through
+//! [`Shaders`], with plain arrays, and is compiled once.
 
-use fearless_simd::prelude::*;
-use fearless_simd_macros::simd;
+use fearless_simd::{Level, dispatch, prelude::*};
 
-use crate::lanes::I32;
+use crate::lanes::LANES;
 use crate::record::{Line, Records};
 use crate::{Draw, F32, Fragments, Mask, Shader, Simd};
 
-pub(crate) type Rgba<S> = [F32<S>; 4];
+/// Vectors in memory, for any instruction set.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(crate) struct Stored<const N: usize>(pub(crate) [[f32; LANES]; N]);
 
-/// The shaders of a pass, behind a type that the rest of the pipeline need not be compiled for.
-pub(crate) trait Shaders<S: Simd> {
-    /// Shades one triangle at sixteen points.
-    fn one(&self, simd: S, line: &Line, pixel: &[F32<S>; 2]) -> Rgba<S>;
-
-    /// Shades the triangle that each lane names.
-    fn many(&self, simd: S, records: &Records, ids: &I32<S>, pixel: &[F32<S>; 2]) -> Rgba<S>;
-}
-
-impl<S: Simd, T: Shader> Shaders<S> for &[Draw<'_, T>] {
-    #[simd]
-    fn one(&self, simd: S, line: &Line, pixel: &[F32<S>; 2]) -> Rgba<S> {
-        saturate(self[line.draw()].shader.shade(&Fragments::new(line.splat(simd), *pixel, true)))
-    }
-
-    #[simd]
-    fn many(&self, simd: S, records: &Records, ids: &I32<S>, pixel: &[F32<S>; 2]) -> Rgba<S> {
-        let record = records.gather(*ids);
-        let (mut color, mut left) = ([pixel[0]; 4], 0xffff_u64);
-        // Nearly always the lanes share one draw, and this runs once.
-        while left != 0 {
-            let lane = left.trailing_zeros() as usize % 16;
-            let draw = records.get(ids[lane]).draw();
-            let same = Mask(record.draw.simd_eq(I32::splat(simd, draw as i32)));
-            let shaded = self[draw].shader.shade(&Fragments::new(record, *pixel, false));
-            color = each!(k in 0 1 2 3 => same.select(shaded[k], color[k]));
-            left &= !same.bits();
+impl<const N: usize> Stored<N> {
+    #[inline(always)]
+    pub(crate) fn new<S: Simd>(vectors: [F32<S>; N]) -> Self {
+        let mut stored = Self([[0.0; LANES]; N]);
+        for (array, vector) in stored.0.iter_mut().zip(vectors) {
+            *array = vector.to_array();
         }
-        saturate(color)
+        stored
+    }
+
+    #[inline(always)]
+    pub(crate) fn load<S: Simd>(&self, simd: S) -> [F32<S>; N] {
+        let mut vectors = [F32::load(simd, &self.0[0]); N];
+        for (vector, array) in vectors.iter_mut().zip(&self.0) {
+            *vector = F32::load(simd, array);
+        }
+        vectors
     }
 }
 
-/// Asks a cut-out's shader which samples it keeps.
-#[simd]
-pub(crate) fn keeps<S: Simd, T: Shader>(
-    simd: S,
-    draws: &[Draw<T>],
-    line: &Line,
-    samples: &[F32<S>; 2],
-) -> Mask<S> {
-    draws[line.draw()].shader.keeps(&Fragments::new(line.splat(simd), *samples, true))
+/// The shaders of a pass. Each method takes x and y of sixteen points.
+pub(crate) trait Shaders: Sync {
+    /// RGBA of one triangle.
+    fn one(&self, level: Level, line: &Line, points: &Stored<2>) -> Stored<4>;
+
+    /// RGBA of the triangle that each lane names.
+    fn many(&self, level: Level, records: &Records, ids: &[i32; LANES], points: &Stored<2>) -> Stored<4>;
+
+    /// The lanes that a cut-out keeps.
+    fn keeps(&self, level: Level, line: &Line, points: &Stored<2>) -> u64;
+}
+
+impl<T: Shader> Shaders for &[Draw<'_, T>] {
+    fn one(&self, level: Level, line: &Line, points: &Stored<2>) -> Stored<4> {
+        let shader = self[line.draw()].shader;
+        dispatch!(level, simd => Stored::new(shader.shade(&Fragments::new(line.splat(simd), points.load(simd), true))))
+    }
+
+    fn many(&self, level: Level, records: &Records, ids: &[i32; LANES], points: &Stored<2>) -> Stored<4> {
+        dispatch!(level, simd => shade_many(simd, self, records, ids, points))
+    }
+
+    fn keeps(&self, level: Level, line: &Line, points: &Stored<2>) -> u64 {
+        let shader = self[line.draw()].shader;
+        dispatch!(level, simd => shader.keeps(&Fragments::new(line.splat(simd), points.load(simd), true)).bits())
+    }
 }
 
 #[inline(always)]
-fn saturate<S: Simd>(color: Rgba<S>) -> Rgba<S> {
-    each!(k in 0 1 2 3 => color[k].clamp(0.0, 1.0))
+fn shade_many<S: Simd, T: Shader>(
+    simd: S,
+    draws: &[Draw<T>],
+    records: &Records,
+    ids: &[i32; LANES],
+    points: &Stored<2>,
+) -> Stored<4> {
+    let fragments = Fragments::new(records.gather(simd, ids), points.load(simd), false);
+    let (mut color, mut left) = ([fragments.splat(0.0); 4], 0xffff_u64);
+    // Nearly always the lanes share one draw, and this runs once.
+    while left != 0 {
+        let draw = records.get(ids[left.trailing_zeros() as usize % LANES]).draw();
+        let same = Mask(fragments.record.draw.simd_eq(draw as i32));
+        let shaded = draws[draw].shader.shade(&fragments);
+        color = each!(k in 0 1 2 3 => same.select(shaded[k], color[k]));
+        left &= !same.bits();
+    }
+    Stored::new(color)
 }

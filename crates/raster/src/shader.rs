@@ -3,7 +3,6 @@
 use fearless_simd::prelude::*;
 
 use crate::gather;
-use crate::lanes::I32;
 use crate::record::Record;
 use crate::{F32, Mask, Operand, Simd};
 
@@ -85,7 +84,11 @@ impl<S: Simd> Fragments<S> {
     /// needs.
     #[inline(always)]
     pub fn gradient<const N: usize>(&self, attribute: &[[f32; N]]) -> Gradient<S, N> {
-        let [a, b, c] = each!(k in 0 1 2 => self.fetch(attribute, self.record.vertices[k]));
+        let [a, b, c] = if self.uniform {
+            each!(k in 0 1 2 => self.fetch(attribute, self.record.vertices[k][0]))
+        } else {
+            gather::rows(self.w.simd(), attribute, &self.record.vertices)
+        };
         let weights = self.weights();
         let mut out = Gradient { value: a, dx: a, dy: a };
         for k in 0..N {
@@ -117,12 +120,9 @@ impl<S: Simd> Fragments<S> {
     }
 
     #[inline(always)]
-    fn fetch<const N: usize>(&self, attribute: &[[f32; N]], vertices: I32<S>) -> [F32<S>; N] {
-        if !self.uniform {
-            return gather::rows(attribute, vertices);
-        }
+    fn fetch<const N: usize>(&self, attribute: &[[f32; N]], vertex: i32) -> [F32<S>; N] {
         let mut out = [self.splat(0.0); N];
-        if let Some(row) = attribute.get(vertices[0] as u32 as usize) {
+        if let Some(row) = attribute.get(vertex as u32 as usize) {
             for k in 0..N {
                 out[k] = row[k].lanes(self.w.simd());
             }

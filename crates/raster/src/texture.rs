@@ -107,6 +107,7 @@ impl Texture {
 }
 
 #[simd]
+#[inline(never)]
 fn trilinear<S: Simd, const SQUARED: bool>(
     _simd: S,
     atlas: &Atlas,

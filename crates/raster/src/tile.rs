@@ -5,7 +5,6 @@ use fearless_simd_macros::simd;
 use crate::bin::Entry;
 use crate::blend::Layers;
 use crate::cluster::ordered_bits;
-use crate::cover::Cutout;
 use crate::depth::{DepthBuffer, TILE};
 use crate::draw::{Placed, middle};
 use crate::geometry::draw_packet;
@@ -14,6 +13,7 @@ use crate::mesh::PACKETS_IN_CLUSTER;
 use crate::record::Records;
 use crate::samples::Pattern;
 use crate::setup::Target;
+use crate::shade::Shaders;
 use crate::{Coverage, Samples, Simd, Viewport};
 
 /// What is visible in one tile of the picture.
@@ -59,7 +59,7 @@ impl Tile {
 
     /// Draws clusters nearest first, so that most hidden ones can be skipped, and blended ones last.
     #[simd]
-    pub(crate) fn draw<S: Simd>(&mut self, simd: S, draws: &[Placed], entries: &[Entry], cutout: Cutout<S>) {
+    pub(crate) fn draw<S: Simd>(&mut self, simd: S, draws: &[Placed], entries: &[Entry], shaders: &dyn Shaders) {
         let key = |(index, entry): (u64, &Entry)| {
             let blended = draws[entry.draw as usize].coverage == Coverage::Blend;
             let distance = i32::MAX - ordered_bits(entry.nearest).max(0);
@@ -78,7 +78,7 @@ impl Tile {
 
             let placed = &draws[entry.draw as usize];
             let first = entry.cluster as usize * PACKETS_IN_CLUSTER;
-            let mut target = Target { tile: self, placed, draw: entry.draw, cutout };
+            let mut target = Target { tile: self, placed, draw: entry.draw, shaders };
             for (packet, index) in placed.mesh.packets[first..].iter().zip(first..first + PACKETS_IN_CLUSTER)
             {
                 let lanes = (1 << (placed.mesh.count - index * LANES).min(LANES)) - 1;

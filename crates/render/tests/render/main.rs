@@ -1,0 +1,7 @@
+//! Scenes and frames against closed forms.
+
+mod frames;
+mod framing;
+mod looks;
+mod support;
+mod surfaces;

@@ -1,0 +1,9 @@
+//! The binary as its users run it, with no display.
+
+mod batches;
+mod errors;
+mod outputs;
+mod pictures;
+mod readme;
+mod references;
+mod support;

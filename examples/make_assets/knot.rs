@@ -1,0 +1,125 @@
+//! A still life in glTF: a golden knot on a fluted stand, with balls of chrome, lacquer and glass.
+
+use std::io;
+
+use nearplane_render::glam::DVec3;
+use serde_json::{Value, json};
+
+use crate::surface::{Surface, floats, picture, turn};
+
+const FLOAT: u32 = 5126;
+const UNSIGNED_SHORT: u32 = 5123;
+
+/// The binary chunk, and the lists that describe it.
+#[derive(Default)]
+struct Buffer {
+    bytes: Vec<u8>,
+    views: Vec<Value>,
+    accessors: Vec<Value>,
+}
+
+impl Buffer {
+    fn view(&mut self, bytes: impl IntoIterator<Item = u8>) -> usize {
+        let start = self.bytes.len();
+        self.bytes.extend(bytes);
+        self.views.push(json!({ "buffer": 0, "byteOffset": start, "byteLength": self.bytes.len() - start }));
+        self.bytes.resize(self.bytes.len().next_multiple_of(4), 0);
+        self.views.len() - 1
+    }
+
+    fn accessor(&mut self, bytes: impl IntoIterator<Item = u8>, component: u32, kind: &str, count: usize) -> usize {
+        let view = self.view(bytes);
+        self.accessors.push(json!({ "bufferView": view, "componentType": component, "type": kind, "count": count }));
+        self.accessors.len() - 1
+    }
+
+    /// A primitive, still without its material.
+    fn primitive(&mut self, surface: &Surface) -> Value {
+        let count = surface.positions.len();
+        let [position, normal] = [&surface.positions, &surface.normals]
+            .map(|vectors| self.accessor(floats(vectors.iter().flat_map(DVec3::to_array)), FLOAT, "VEC3", count));
+        for (key, pick) in [("min", DVec3::min as fn(_, _) -> _), ("max", DVec3::max)] {
+            let corner = surface.positions.iter().copied().reduce(pick).unwrap_or_default();
+            self.accessors[position][key] = json!(corner.as_vec3().to_array());
+        }
+        let uv = self.accessor(floats(surface.uvs.iter().flat_map(|uv| [uv.x, 1.0 - uv.y])), FLOAT, "VEC2", count);
+        let indices = surface.triangles().flat_map(|index| (index as u16).to_le_bytes());
+        let indices = self.accessor(indices, UNSIGNED_SHORT, "SCALAR", 6 * surface.quads.len());
+        json!({ "attributes": { "POSITION": position, "NORMAL": normal, "TEXCOORD_0": uv }, "indices": indices })
+    }
+}
+
+fn trefoil(u: f64, v: f64) -> DVec3 {
+    let path = |t: f64| {
+        let [once, twice, thrice] = [t, 2.0 * t, 3.0 * t].map(turn);
+        DVec3::new(once.y + 2.0 * twice.y, once.x - 2.0 * twice.x, -1.15 * thrice.y) * 0.3
+    };
+    let along = (path(v + 1e-3) - path(v - 1e-3)).normalize();
+    let side = DVec3::Z.cross(along).normalize();
+    path(v) + (side * turn(u).x + along.cross(side) * turn(u).y) * 0.175
+}
+
+pub(crate) fn glb() -> io::Result<Vec<u8>> {
+    let mut buffer = Buffer::default();
+    let profile = [[0.0, 0.0], [0.84, 0.0], [0.86, 0.0], [0.86, 0.04], [0.86, 0.16], [0.86, 0.2], [0.8, 0.2], [0.7, 0.2], [0.0, 0.2]];
+    let knot = buffer.primitive(&Surface::new([32, 256], trefoil));
+    let stand = buffer.primitive(&Surface::lathe([96, 27], &profile));
+    let ball = buffer.primitive(&Surface::new([56, 28], |u, v| {
+        let (around, up) = (turn(u), turn(v / 2.0));
+        DVec3::new(around.y * up.y, -up.x, around.x * up.y)
+    }));
+    let flutes = buffer.view(picture([32, 64], |u, v| {
+        let slope = if (0.44..0.62).contains(&v) { 0.7 * turn(u).y } else { 0.0 };
+        DVec3::new(slope, 0.0, 1.0).normalize() * 0.5 + 0.5
+    })?);
+
+    let material = |name: &str, color: [f64; 4], metallic: f64, roughness: f64| {
+        let factors = json!({ "baseColorFactor": color, "metallicFactor": metallic, "roughnessFactor": roughness });
+        json!({ "name": name, "pbrMetallicRoughness": factors })
+    };
+    let mut materials = [
+        material("gold", [1.0, 0.68, 0.26, 1.0], 1.0, 0.24),
+        material("porcelain", [0.72, 0.7, 0.66, 1.0], 0.0, 0.4),
+        material("chrome", [0.92, 0.93, 0.95, 1.0], 1.0, 0.08),
+        material("lacquer", [0.62, 0.025, 0.02, 1.0], 0.0, 0.18),
+        material("glass", [0.1, 0.55, 0.8, 0.42], 0.3, 0.08),
+    ];
+    let repeated = json!({ "KHR_texture_transform": { "scale": [48, 1] } });
+    materials[1]["normalTexture"] = json!({ "index": 0, "extensions": repeated });
+    (materials[4]["alphaMode"], materials[4]["doubleSided"]) = (json!("BLEND"), json!(true));
+
+    let things = [
+        ("knot", &knot, [0.0, 1.27, 0.0], 1.0),
+        ("stand", &stand, [0.0; 3], 1.0),
+        ("chrome ball", &ball, [-1.0, 0.4, 0.95], 0.4),
+        ("lacquer ball", &ball, [1.2, 0.3, -0.55], 0.3),
+        ("glass ball", &ball, [1.42, 0.36, 0.12], 0.36),
+    ];
+    let (mut nodes, mut meshes) = (Vec::new(), Vec::new());
+    for (index, (name, primitive, place, scale)) in things.into_iter().enumerate() {
+        let mut primitive = primitive.clone();
+        primitive["material"] = json!(index);
+        meshes.push(json!({ "primitives": [primitive] }));
+        nodes.push(json!({ "name": name, "mesh": index, "translation": place, "scale": [scale, scale, scale] }));
+    }
+
+    let document = json!({
+        "asset": { "version": "2.0", "generator": "nearplane make_assets" },
+        "extensionsUsed": ["KHR_texture_transform"],
+        "scene": 0,
+        "scenes": [{ "nodes": Vec::from_iter(0..nodes.len()) }],
+        "nodes": nodes,
+        "meshes": meshes,
+        "materials": materials,
+        "textures": [{ "source": 0 }],
+        "images": [{ "name": "flutes", "bufferView": flutes, "mimeType": "image/png" }],
+        "accessors": buffer.accessors,
+        "bufferViews": buffer.views,
+        "buffers": [{ "byteLength": buffer.bytes.len() }],
+    });
+    let mut text = document.to_string().into_bytes();
+    text.resize(text.len().next_multiple_of(4), b' ');
+    let length = |count: usize| (count as u32).to_le_bytes();
+    let header = [*b"glTF", length(2), length(28 + text.len() + buffer.bytes.len()), length(text.len()), *b"JSON"];
+    Ok([header.as_flattened(), &text, &length(buffer.bytes.len()), b"BIN\0", &buffer.bytes].concat())
+}

@@ -1,0 +1,27 @@
+//! Writes the sample models of assets/, one for each format: `make_assets FOLDER`.
+
+mod gear;
+mod knot;
+mod shell;
+mod surface;
+mod vase;
+
+use std::path::Path;
+
+use nearplane_render::write_file;
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let folder = std::env::args_os().nth(1).ok_or("usage: make_assets FOLDER")?;
+    let files = [
+        ("knot.glb", knot::glb()?),
+        ("gear.stl", gear::stl()),
+        ("shell.ply", shell::ply()),
+        ("vase.obj", vase::obj().into_bytes()),
+        ("vase.mtl", vase::MTL.into()),
+        ("vase-glaze.png", vase::glaze()?),
+    ];
+    for (name, bytes) in files {
+        write_file(Path::new(&folder).join(name), |file| file.write_all(&bytes))?;
+    }
+    Ok(())
+}
