@@ -78,7 +78,7 @@ pub(crate) fn glb() -> io::Result<Vec<u8>> {
         json!({ "name": name, "pbrMetallicRoughness": factors })
     };
     let mut materials = [
-        material("gold", [1.0, 0.68, 0.26, 1.0], 1.0, 0.24),
+        material("gold", [1.0, 0.7, 0.28, 1.0], 1.0, 0.2),
         material("porcelain", [0.72, 0.7, 0.66, 1.0], 0.0, 0.4),
         material("chrome", [0.92, 0.93, 0.95, 1.0], 1.0, 0.08),
         material("lacquer", [0.62, 0.025, 0.02, 1.0], 0.0, 0.18),
@@ -92,8 +92,8 @@ pub(crate) fn glb() -> io::Result<Vec<u8>> {
         ("knot", &knot, [0.0, 1.27, 0.0], 1.0),
         ("stand", &stand, [0.0; 3], 1.0),
         ("chrome ball", &ball, [-1.0, 0.4, 0.95], 0.4),
-        ("lacquer ball", &ball, [1.2, 0.3, -0.55], 0.3),
-        ("glass ball", &ball, [1.42, 0.36, 0.12], 0.36),
+        ("lacquer ball", &ball, [0.95, 0.3, -1.0], 0.3),
+        ("glass ball", &ball, [1.3, 0.36, 0.05], 0.36),
     ];
     let (mut nodes, mut meshes) = (Vec::new(), Vec::new());
     for (index, (name, primitive, place, scale)) in things.into_iter().enumerate() {
@@ -102,6 +102,9 @@ pub(crate) fn glb() -> io::Result<Vec<u8>> {
         meshes.push(json!({ "primitives": [primitive] }));
         nodes.push(json!({ "name": name, "mesh": index, "translation": place, "scale": [scale, scale, scale] }));
     }
+
+    // Turned most of the way toward the default view.
+    nodes[0]["rotation"] = json!([0.0, turn(0.034).y, 0.0, turn(0.034).x]);
 
     let document = json!({
         "asset": { "version": "2.0", "generator": "nearplane make_assets" },

@@ -7,7 +7,7 @@ use fearless_simd::{f32x4, i32x4, prelude::*};
 use crate::lanes::{I32, LANES, SetBits};
 use crate::record::Records;
 use crate::samples::Pattern;
-use crate::{F32, Mask, Simd};
+use crate::{F32, Mask, Operand, Simd};
 
 /// A tile's side in pixels. At four samples its buffer takes 128 KiB and stays in cache.
 pub(crate) const TILE: i32 = 64;
@@ -131,7 +131,7 @@ pub(crate) struct DepthBuffer {
     pub(crate) layout: Layout,
     /// The patches that have been cleared. The others show the background, whatever they hold.
     pub(crate) open: u64,
-    /// No sample of a patch is farther than this.
+    /// No sample of a patch will end up farther than this.
     farthest: [f32; 64],
     /// The patches that may have been drawn to since `farthest` was worked out.
     stale: u64,
@@ -175,7 +175,8 @@ impl DepthBuffer {
             return false;
         }
         for patch in SetBits(doubtful) {
-            if !self.hides(simd, patch, nearest) {
+            self.refresh(simd, 1 << patch);
+ if self.farthest[patch] <= nearest {
                 return false;
             }
         }
@@ -184,14 +185,31 @@ impl DepthBuffer {
 
     #[inline(always)]
     pub(crate) fn known_to_hide<S: Simd>(&self, simd: S, nearest: f32) -> u64 {
-        let (rows, _) = self.farthest.as_chunks();
-        let [a, b, c, d] = each!(k in 0 1 2 3 => F32::load(simd, &rows[k]).gt(nearest).bits() << (16 * k));
-        a | b | c | d
+        self.hidden(&[nearest.lanes(simd); 4])
     }
 
+    /// The patches that are known to hide something no nearer than a depth for each.
     #[inline(always)]
-    pub(crate) fn hides<S: Simd>(&mut self, simd: S, patch: usize, nearest: f32) -> bool {
-        if self.stale >> patch & 1 != 0 {
+    pub(crate) fn hidden<S: Simd>(&self, nearest: &PerPatch<S>) -> u64 {
+        let (rows, _) = self.farthest.as_chunks();
+        patch_set(each!(k in 0 1 2 3 => F32::load(nearest[k].simd(), &rows[k]).gt(nearest[k])))
+    }
+
+    /// Notes that `patches` will be covered by something no farther than a depth for each.
+    #[inline(always)]
+    pub(crate) fn promise<S: Simd>(&mut self, patches: u64, farthest: &PerPatch<S>) {
+        let (rows, _) = self.farthest.as_chunks_mut();
+        each!(k in 0 1 2 3 => {
+            let simd = farthest[k].simd();
+            let old = F32::load(simd, &rows[k]);
+            rows[k] = Mask::from_bits(simd, patches >> (16 * k)).select(farthest[k].max(old), old).to_array();
+        });
+    }
+
+    /// Brings what is known of `patches` up to date.
+    #[inline(always)]
+    pub(crate) fn refresh<S: Simd>(&mut self, simd: S, patches: u64) {
+        for patch in SetBits(patches & self.stale) {
             let (first, [across, down]) = self.layout.cells(Rect::patch(patch));
             let mut least = F32::load(simd, &self.cells[first].depth);
             for row in 0..down {
@@ -199,11 +217,18 @@ impl DepthBuffer {
                     least = least.min(F32::load(simd, &cell.depth));
                 }
             }
-            self.farthest[patch] = least.0.reduce_min();
-            self.stale &= !(1 << patch);
+            self.farthest[patch] = self.farthest[patch].max(least.0.reduce_min());
         }
-        self.farthest[patch] > nearest
+        self.stale &= !patches;
     }
+}
+
+/// A value for each patch of a tile, in rows.
+pub(crate) type PerPatch<S> = [F32<S>; 4];
+
+#[inline(always)]
+pub(crate) fn patch_set<S: Simd>(masks: [Mask<S>; 4]) -> u64 {
+    masks[0].bits() | masks[1].bits() << 16 | masks[2].bits() << 32 | masks[3].bits() << 48
 }
 
 /// A block's ids with a pixel in each lane, for each sample; `cells` gives those of its `k`th cell.

@@ -1,6 +1,6 @@
 //! Loading a row for each lane. One 128-bit load a lane and a transpose beat four gathers.
 
-use fearless_simd::{f32x4, f32x16, prelude::*};
+use fearless_simd::{f32x4, prelude::*};
 use fearless_simd_macros::simd;
 
 use crate::lanes::{I32, LANES};
@@ -37,15 +37,59 @@ pub(crate) fn transpose<S: Simd>(rows: [F32<S>; 4]) -> [F32<S>; 4] {
     [x, y, z, w]
 }
 
-/// Interleaves within each group of four lanes, which is one cheap instruction on every level.
+/// Interleaves within each group of four lanes. That is one instruction at any width, but there is
+/// no portable way to ask for it.
 #[inline(always)]
 fn zip<S: Simd>(a: F32<S>, b: F32<S>) -> (F32<S>, F32<S>) {
-    let simd = a.simd();
-    let both = [a.to_array(), b.to_array()];
-    let [low, high] = each!(half in 0 2 => {
-        each!(k in 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 => both[k % 2][k / 4 * 4 + half + k % 4 / 2])
-    });
-    (F32(f32x16::load_array(simd, low)), F32(f32x16::load_array(simd, high)))
+    #[cfg(target_arch = "x86_64")]
+    {
+        let (simd, arrays) = (a.simd(), [a.to_array(), b.to_array()]);
+        if let Some(avx512) = simd.level().as_avx512() {
+            let [low, high] = x86::zip_512(avx512, arrays);
+            return (F32::load(simd, &low), F32::load(simd, &high));
+        }
+        if let Some(avx2) = simd.level().as_avx2() {
+            let [low, high] = x86::zip_256(avx2, arrays);
+            return (F32::load(simd, &low), F32::load(simd, &high));
+        }
+    }
+    let (a, b) = (split(a), split(b));
+    (join(each!(k in 0 1 2 3 => a[k].zip_low(b[k]))), join(each!(k in 0 1 2 3 => a[k].zip_high(b[k]))))
+}
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch,_mm256_unpackhi_ps, _mm256_unpacklo_ps, _mm512_unpackhi_ps, _mm512_unpacklo_ps};
+
+    use fearless_simd::{f32x8, f32x16, kernel, prelude::*};
+
+    kernel!(
+        #[inline(always)]
+        pub(super) fn prefetch(_simd: Sse2, start: *const i8, bytes: usize) {
+            for line in 0..bytes.div_ceil(64) {
+                _mm_prefetch::<_MM_HINT_T1>(start.wrapping_add(64 * line));
+            }
+        }
+    );
+
+    kernel!(
+        #[inline(always)]
+        pub(super) fn zip_512(simd: Avx512, arrays: [[f32; 16]; 2]) -> [[f32; 16]; 2] {
+            let [a, b] = each!(k in 0 1 => f32x16::load_array(simd, arrays[k]).into());
+            let zipped = [_mm512_unpacklo_ps(a, b), _mm512_unpackhi_ps(a, b)];
+            each!(k in 0 1 => f32x16::simd_from(simd, zipped[k]).to_array())
+        }
+    );
+
+    kernel!(
+        #[inline(always)]
+        pub(super) fn zip_256(simd: Avx2, arrays: [[f32; 16]; 2]) -> [[f32; 16]; 2] {
+            let [a, b] = each!(k in 0 1 => f32x16::load_array(simd, arrays[k]).split());
+            let low = [_mm256_unpacklo_ps(a.0.into(), b.0.into()), _mm256_unpacklo_ps(a.1.into(), b.1.into())];
+            let high = [_mm256_unpackhi_ps(a.0.into(), b.0.into()), _mm256_unpackhi_ps(a.1.into(), b.1.into())];
+            each!(k in 0 1 => f32x8::simd_from(simd, [low, high][k][0]).combine([low, high][k][1]).to_array())
+        }
+    );
 }
 
 /// The row of `table` that each lane names, or zeros where there is none, for `K` sets of lanes.
@@ -61,15 +105,14 @@ pub(crate) fn rows<S: Simd, const N: usize, const K: usize>(
     let flat = table.as_flattened();
     let mut out = [[0.0.lanes(simd); N]; K];
     for (out, index) in out.iter_mut().zip(indices) {
+        // Reading on into the next row makes each a single load, which the table's end cannot take.
+        let whole = table.len().saturating_sub((N.next_multiple_of(4) - N).div_ceil(N.max(1))).min(i32::MAX as usize);
+        if !index.cast_unsigned().simd_lt(whole as u32).all_true() {
+            *out = one_by_one(simd, table, index);
+            continue;
+        }
         for first in (0..N).step_by(4) {
-            let four = columns!(lane => {
-                let start = index[lane] as u32 as usize * N + first;
-                // Reading on into the next row is harmless, and makes it a single load.
-                match flat.get(start..start + 4) {
-                    Some(row) => f32x4::from_slice(simd, row),
-                    None => padded_tail(simd, flat, start),
-                }
-            });
+            let four = columns!(lane => f32x4::from_slice(simd, { let start = index[lane] as u32 as usize * N + first; &flat[start..start + 4] }));
             let count = (N - first).min(4);
             out[first..first + count].copy_from_slice(&four[..count]);
         }
@@ -79,8 +122,9 @@ pub(crate) fn rows<S: Simd, const N: usize, const K: usize>(
 
 #[cold]
 #[inline(never)]
-fn padded_tail<S: Simd>(simd: S, flat: &[f32], start: usize) -> f32x4<S> {
-    f32x4::from_fn(simd, |k| flat.get(start + k).copied().unwrap_or(0.0))
+fn one_by_one<S: Simd, const N: usize>(simd: S, table: &[[f32; N]], index: &[i32; LANES]) -> [F32<S>; N] {
+    let rows = index.map(|index| table.get(index as u32 as usize).unwrap_or(&[0.0; N]));
+    std::array::from_fn(|k| F32::load(simd, &rows.map(|row| row[k])))
 }
 
 /// Lanes as an array in memory. Left to itself the compiler extracts them one by one, which takes
@@ -88,4 +132,14 @@ fn padded_tail<S: Simd>(simd: S, flat: &[f32], start: usize) -> f32x4<S> {
 #[inline(always)]
 pub(crate) fn spill<S: Simd>(lanes: I32<S>) -> [i32; LANES] {
     std::hint::black_box(lanes.to_array())
+}
+
+/// Asks for memory that will be needed soon.
+#[inline(always)]
+pub(crate) fn prefetch<S: Simd, T>(simd: S, values: &[T]) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse2) = simd.level().as_sse2() {
+        x86::prefetch(sse2, values.as_ptr().cast(), size_of_val(values));
+    }
+    let _ = (simd, values);
 }

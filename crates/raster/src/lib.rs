@@ -53,6 +53,7 @@ mod simd;
 mod srgb;
 mod texture;
 mod tile;
+mod walk;
 
 pub use draw::{Coverage, Cull, Draw};
 pub use error::Error;

@@ -41,7 +41,7 @@ pub(crate) struct Bounds {
     pub(crate) half: [[f32; LANES]; 3],
 }
 
-pub(crate) const PACKETS_IN_CLUSTER: usize = CLUSTER / LANES;
+const PACKETS_IN_CLUSTER: usize = CLUSTER / LANES;
 
 impl Mesh {
     /// Three indices make a triangle, counter-clockwise from the front.
@@ -100,6 +100,12 @@ impl Mesh {
             boxes.map(|(centre, half)| centre.abs() + half).fold(0.0, f32::max)
         });
         Ok(Self { corners, count: order.len(), packets, bounds, reach })
+    }
+
+    #[inline(always)]
+    pub(crate) fn cluster(&self, index: u32) -> &[Packet] {
+        let first = index as usize * PACKETS_IN_CLUSTER;
+        &self.packets[first..self.packets.len().min(first + PACKETS_IN_CLUSTER)]
     }
 
     pub(crate) fn clusters(&self) -> usize {

@@ -129,15 +129,14 @@ impl Pass {
         let alpha = f32::from(self.background[3]) / 255.0;
         let [r, g, b, _] = self.background.map(|value| linear_from_srgb(value) * alpha);
         let backdrop = Backdrop { encoded: self.background, linear: [r, g, b, alpha], centroid: self.centroid };
-        self.tiles(work, pixels, &|tile, colors, rows| {
+        // Copying beats filling, since the CPU then need not read what it replaces.
+        let empty_row = vec![self.background; self.viewport.width() as usize];
+ self.tiles(work, pixels, &|tile, colors, rows| {
             if tile.depth.open == 0 {
-                rows.iter_mut().for_each(|row| row.fill(self.background));
+                rows.iter_mut().for_each(|row| row.copy_from_slice(&empty_row[..row.len()]));
                 return;
             }
-            dispatch!(work.level, simd => resolve(simd, tile, colors, work.shaders, &backdrop));
-            for (row, source) in rows.iter_mut().zip(&colors.pixels) {
-                row.copy_from_slice(&source[..row.len()]);
-            }
+            dispatch!(work.level, simd => resolve(simd, tile, colors, work.shaders, &backdrop, rows));
         })
     }
 
@@ -149,16 +148,23 @@ impl Pass {
 
         let (width, side) = (self.viewport.width() as usize, TILE as usize);
         let draw_band = |(band, values): (usize, &mut [V])| {
-            let entries = bins.band(band, width.div_ceil(side));
-            let mut tiles: Vec<Vec<&mut [V]>> = entries.iter().map(|_| Vec::with_capacity(side)).collect();
-            for row in values.chunks_mut(width) {
-                tiles.iter_mut().zip(row.chunks_mut(side)).for_each(|(rows, part)| rows.push(part));
+            // Empty tiles in a row go as one, since long runs of memory are quicker to fill.
+            let (entries, mut left) = (bins.band(band, width.div_ceil(side)), 0);
+            let mut tiles: Vec<(i32, &[Entry], usize, Vec<&mut [V]>)> = Vec::new();
+            for run in entries.chunk_by(|a, b| a.is_empty() && b.is_empty()) {
+                let length = (run.len() * side).min(width - left);
+                tiles.push((left as i32, &run[0], length, Vec::with_capacity(side)));
+                left += length;
             }
-            let draw_tile = |(column, (mut rows, entries)): (usize, (Vec<&mut [V]>, Vec<Entry>))| {
-                let origin = [column as i32 * TILE, band as i32 * TILE];
-                self.tile(work, origin, &entries, &mut |tile, colors| finish(tile, colors, &mut rows))
-            };
-            tiles.into_par_iter().zip(entries).enumerate().with_max_len(1).map(draw_tile).reduce(Stats::default, Stats::merged)
+            for mut row in values.chunks_mut(width) {
+                for (_, _, length, rows) in &mut tiles {
+                    rows.extend(row.split_off_mut(..*length));
+                }
+            }
+            let tiles = tiles.into_par_iter().with_max_len(1).map(|(left, entries, _, mut rows)| {
+                self.tile(work, [left, band as i32 * TILE], entries, &mut |tile, colors| finish(tile, colors, &mut rows))
+            });
+            tiles.reduce(Stats::default, Stats::merged)
         };
         let bands = values.par_chunks_mut(width * side).enumerate().with_max_len(1);
         Stats { binning, ..bands.map(draw_band).reduce(Stats::default, Stats::merged) }
@@ -179,7 +185,7 @@ impl Pass {
 /// Reads a pixel of a tile that has one sample in each.
 #[inline]
 fn hit(tile: &Tile, x: i32, y: i32) -> Option<Hit> {
-    if tile.depth.open >> (y / PATCH * 8 + x / PATCH) & 1 == 0 {
+    if tile.depth.open == 0 || tile.depth.open >> (y / PATCH * 8 + x / PATCH) & 1 == 0 {
         return None;
     }
     let cell = &tile.depth.cells[tile.depth.layout.cells(Rect::square([x, y], 1)).0];

@@ -1,8 +1,8 @@
-//! What shading needs to know of a triangle: one cache line, kept while its tile is drawn.
+//! What shading needs to know of a triangle: sixteen words, kept while its tile is drawn.
 
 use fearless_simd::{f32x4, prelude::*};
 
-use crate::gather::{columns, join, split, transpose};
+use crate::gather::{columns, transpose};
 use crate::lanes::{I32, LANES};
 use crate::{F32, Mask, Operand, Simd};
 
@@ -46,46 +46,71 @@ impl<S: Simd> Record<S> {
     }
 }
 
+/// The records of one packet: each quarter of their words, as [`transpose`] leaves it.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+struct Page([[[f32; 4]; LANES]; 4]);
+
 /// One triangle's record.
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-pub(crate) struct Line([[f32; 4]; 4]);
+#[derive(Clone, Copy)]
+pub(crate) struct Line<'a> {
+    page: &'a Page,
+    slot: usize,
+}
 
-impl Line {
+impl Line<'_> {
     #[inline(always)]
-    pub(crate) fn draw(&self) -> usize {
-        self.0[3][3].to_bits() as usize
+    fn quarter(&self, quarter: usize) -> &[f32; 4] {
+        &self.page.0[quarter][self.slot % LANES]
     }
 
     #[inline(always)]
-    pub(crate) fn primitive(&self) -> u32 {
-        self.0[2][3].to_bits() & i32::MAX as u32
+    pub(crate) fn draw(self) -> usize {
+        self.quarter(3)[3].to_bits() as usize
     }
 
     #[inline(always)]
-    pub(crate) fn is_front(&self) -> bool {
-        self.0[2][3].is_sign_negative()
+    pub(crate) fn primitive(self) -> u32 {
+        self.quarter(2)[3].to_bits() & i32::MAX as u32
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_front(self) -> bool {
+        self.quarter(2)[3].is_sign_negative()
     }
 
     /// The same record in every lane.
     #[inline(always)]
-    pub(crate) fn splat<S: Simd>(&self, simd: S) -> Record<S> {
-        Record::from_words(each!(row in 0 1 2 3 => each!(k in 0 1 2 3 => self.0[row][k].lanes(simd))))
+    pub(crate) fn splat<S: Simd>(self, simd: S) -> Record<S> {
+        Record::from_words(each!(quarter in 0 1 2 3 => each!(k in 0 1 2 3 => self.quarter(quarter)[k].lanes(simd))))
     }
 }
 
-/// A tile's records. A sample holds an index into them, its id.
+/// A tile's records. A sample holds an id, which says where in them its triangle's is.
 #[derive(Default)]
 pub(crate) struct Records {
-    /// Longer than `count`, so that a packet is stored without a branch for each lane.
-    lines: Vec<Line>,
-    count: usize,
+    pages: Vec<Page>,
 }
 
+/// From one page's ids to the next's. An id counts quarters of records from the first.
+const PAGE_IDS: usize = 4 * LANES;
+
 impl Records {
+    /// The id of a lane of the page that starts at `first`.
     #[inline(always)]
-    pub(crate) fn get(&self, id: i32) -> &Line {
-        &self.lines[id as u32 as usize]
+    pub(crate) fn id(first: i32, lane: usize) -> i32 {
+        first + (lane % 4 * 4 + lane / 4) as i32
+    }
+
+    /// Where the ids of the next page start.
+    #[inline(always)]
+    pub(crate) fn next_id(&self) -> i32 {
+        (self.pages.len() * PAGE_IDS) as i32
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, id: i32) -> Line<'_> {
+        Line { page: &self.pages[id as u32 as usize / PAGE_IDS], slot: id as usize }
     }
 
     /// Whether triangle `a` was submitted before `b`.
@@ -94,39 +119,38 @@ impl Records {
         (a.draw(), a.primitive()) < (b.draw(), b.primitive())
     }
 
-    /// Appends the `lanes` of a record, and gives the first one's id.
     #[inline(always)]
-    pub(crate) fn push<S: Simd>(&mut self, record: &Record<S>, lanes: u64) -> i32 {
-        let first = self.count;
-        if self.lines.len() < first + LANES {
-            self.lines.resize(2 * first + LANES, Line::default());
-        }
+    pub(crate) fn push<S: Simd>(&mut self, record: &Record<S>) {
         let words = record.to_words();
-        let quarters = each!(row in 0 1 2 3 => {
-            let transposed = transpose(words[row]);
-            each!(k in 0 1 2 3 => split(transposed[k]))
-        });
-        let (lines, mut count) = (&mut self.lines[first..first + LANES], 0);
-        each!(lane in 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 => {
-            let line = join(each!(row in 0 1 2 3 => quarters[row][lane % 4][lane / 4]));
-            line.0.store_slice(lines[count].0.as_flattened_mut());
-            count += (lanes >> lane & 1) as usize;
-        });
-        self.count += count;
-        first as i32
+        self.pages.push(Page(each!(quarter in 0 1 2 3 => {
+            let transposed = transpose(words[quarter]);
+            bytemuck::cast(each!(k in 0 1 2 3 => transposed[k].to_array()))
+        })));
     }
 
+    /// Drops the pages from the one that starts at `first`.
     #[inline(always)]
-    pub(crate) fn truncate(&mut self, count: i32) {
-        self.count = count as usize;
+    pub(crate) fn truncate(&mut self, first: i32) {
+        self.pages.truncate(first as usize / PAGE_IDS);
     }
 
     /// Each lane's record.
     #[inline(always)]
     pub(crate) fn gather<S: Simd>(&self, simd: S, ids: &[i32; LANES]) -> Record<S> {
-        let lines = each!(lane in 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 => self.get(ids[lane]));
-        Record::from_words(
-            each!(row in 0 1 2 3 => columns!(lane => f32x4::load_array_ref(simd, &lines[lane].0[row]))),
-        )
+        let quarters: &[[f32; 4]] = bytemuck::cast_slice(&self.pages);
+        let starts = each!(lane in 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 => {
+            let id = ids[lane] as u32 as usize;
+            &quarters[id..id + 3 * LANES + 1]
+        });
+        Record::from_words(each!(quarter in 0 1 2 3 => {
+            columns!(lane => f32x4::load_array_ref(simd, &starts[lane][quarter * LANES]))
+        }))
+    }
+
+    /// Whether all these triangles are of one draw.
+    #[inline(always)]
+    pub(crate) fn share_a_draw(&self, ids: &[i32; LANES]) -> bool {
+        let first = self.get(ids[0]).draw();
+        ids.iter().fold(0, |others, &id| others | (self.get(id).draw() ^ first)) == 0
     }
 }

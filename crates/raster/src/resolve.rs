@@ -8,8 +8,9 @@ use fearless_simd_macros::simd;
 
 use crate::blend::MOST_LAYERS;
 use crate::depth::{BLOCK, EMPTY, Rect, TILE, by_sample};
+use crate::gather::prefetch;
 use crate::lanes::{I32, LANES, SetBits};
-use crate::shade::{Shaders, Stored};
+use crate::shade::{Shaders, Stored, shade_each_draw};
 use crate::tile::Tile;
 use crate::{F32, Mask, Operand, Simd, srgb};
 
@@ -17,23 +18,27 @@ type Rgba<S> = [F32<S>; 4];
 
 const SIDE: usize = TILE as usize;
 
-/// Blocks in a row of a tile, and in all of it.
+/// Blocks in a row of a tile.
 const ACROSS: usize = (TILE / BLOCK) as usize;
-const BLOCKS: usize = ACROSS * ACROSS;
+
+
+/// The rows of pixels that are shaded before they are encoded, and their blocks.
+const STRIP: usize = 8;
+const WAITING: usize = STRIP / BLOCK as usize * ACROSS;
 
 /// Below this, what shines through the layers so far cannot change a pixel.
 const OPAQUE: f32 = 1.0 / 8192.0;
 
-/// The colours of one tile.
+/// The colours of one strip of a tile.
 pub(crate) struct Colors {
-    pub(crate) pixels: [[[u8; 4]; SIDE]; SIDE],
-    /// Premultiplied linear RGBA of the blocks that wait for the queue.
-    sums: [[[f32; LANES]; 4]; BLOCKS],
+    pixels: [[[u8; 4]; SIDE]; STRIP],
+    /// Premultiplied linear RGBA of the blocks that wait to be encoded.
+    sums: [Stored<4>; WAITING],
 }
 
 impl Default for Colors {
     fn default() -> Self {
-        Self { pixels: [[[0; 4]; SIDE]; SIDE], sums: [[[0.0; LANES]; 4]; BLOCKS] }
+        Self { pixels: [[[0; 4]; SIDE]; STRIP], sums: [Stored([[0.0; LANES]; 4]); WAITING] }
     }
 }
 
@@ -81,64 +86,72 @@ pub(crate) fn resolve<S: Simd>(
     tile: &mut Tile,
     colors: &mut Colors,
     shaders: &dyn Shaders,
-    backdrop: &Backdrop,
-) {
+    backdrop: &Backdrop, rows: &mut [&mut [[u8; 4]]]) {
     let queue = Queue::default();
     match tile.pattern.positions.len() {
-        1 => Resolver::<S, 1> { simd, tile, colors, shaders, backdrop, queue }.run(simd),
-        4 => Resolver::<S, 4> { simd, tile, colors, shaders, backdrop, queue }.run(simd),
-        _ => Resolver::<S, 16> { simd, tile, colors, shaders, backdrop, queue }.run(simd),
+        1 => Resolver::<S, 1> { simd, tile, colors, shaders, backdrop, queue }.run(simd, rows),
+        4 => Resolver::<S, 4> { simd, tile, colors, shaders, backdrop, queue }.run(simd, rows),
+        _ => Resolver::<S, 16> { simd, tile, colors, shaders, backdrop, queue }.run(simd, rows),
     }
 }
 
 impl<S: Simd, const N: usize> Resolver<'_, S, N> {
+    /// Shades a few rows of blocks, then encodes them. Apart, each step's long chain of dependent
+    /// instructions overlaps with the next block's.
     #[simd]
-    fn run(&mut self, simd: S) {
-        let mut waiting = [0u64; BLOCKS / 64];
+    fn run(&mut self, simd: S, rows: &mut [&mut [[u8; 4]]]) {
         let [across, down] = self.tile.size.map(|pixels| (pixels as usize).div_ceil(BLOCK as usize));
-        for block in (0..down).flat_map(|row| row * ACROSS..row * ACROSS + across) {
-            let patch = block / (2 * ACROSS) * 8 + block % ACROSS / 2;
-            if self.tile.depth.open >> patch & 1 == 0 {
-                self.store(block, I32::splat(simd, i32::from_le_bytes(self.backdrop.encoded)));
-                continue;
+        for (top, rows) in (0..down).step_by(WAITING / ACROSS).zip(rows.chunks_mut(STRIP)) {
+ rows.iter().for_each(|row| prefetch(simd, row));
+ let mut waiting = 0;
+            for row in top..down.min(top + WAITING / ACROSS) {
+                for block in row * ACROSS..row * ACROSS + across {
+                    if self.sum(simd, block) {
+                        waiting |= 1 << (block % WAITING);
+                    } else {
+                        self.store(block, I32::splat(simd, i32::from_le_bytes(self.backdrop.encoded)));
+                    }
+                }
             }
-            let layout = self.tile.depth.layout;
-            let (first, _) = layout.cells(Rect::square(corner(block), BLOCK));
-            let layers = &self.tile.layers;
-            if !layers.is_empty() && (0..N).any(|k| layers.covers(layout.in_block(first, k))) {
-                self.blended(simd, block, first);
-            } else if self.opaque(block, first) {
-                waiting[block / 64] |= 1 << (block % 64);
+            self.flush(simd);
+            for slot in SetBits(waiting) {
+                self.finish(slot, self.colors.sums[slot].load(simd));
             }
-        }
-        self.flush(simd);
-        for (word, bits) in waiting.into_iter().enumerate() {
-            for block in SetBits(bits).map(|bit| 64 * word + bit) {
-                self.finish(block, each!(k in 0 1 2 3 => F32::load(simd, &self.colors.sums[block][k])));
+            for (row, source) in rows.iter_mut().zip(&self.colors.pixels) {
+                match row.first_chunk_mut() {
+                    Some(whole) => *whole = *source,
+                    None => row.copy_from_slice(&source[..row.len()]),
+                }
             }
         }
     }
 
-    /// Tells whether the block waits for the queue.
+    /// Works out a block's sums, but for what it adds to the queue. False if it is all background.
     #[inline(always)]
-    fn opaque(&mut self, block: usize, first: usize) -> bool {
-        let (simd, depth) = (self.simd, &self.tile.depth);
-        let cell = |k: usize| &depth.cells[depth.layout.in_block(first, k)].ids;
+    fn sum(&mut self, simd: S, block: usize) -> bool {
+        let (depth, layers) = (&self.tile.depth, &self.tile.layers);
+        if depth.open >> (block / (2 * ACROSS) * 8 + block % ACROSS / 2) & 1 == 0 {
+            return false;
+        }
+        let (first, _) = depth.layout.cells(Rect::square(corner(block), BLOCK));
+        if !layers.is_empty() && (0..N).any(|k| layers.covers(depth.layout.in_block(first, k))) {
+            self.blended(simd, block, first);
+            return true;
+        }
 
         // Inside a large triangle, or on the background, all samples agree.
+        let cell = |k: usize| &depth.cells[depth.layout.in_block(first, k)].ids;
         let (id, mut different) = (cell(0)[0], I32::splat(simd, 0));
         for k in 0..N {
             different |= I32::load_array_ref(simd, cell(k)) ^ id;
         }
         if different.simd_eq(0).all_true() {
-            if id == EMPTY {
-                self.store(block, I32::splat(simd, i32::from_le_bytes(self.backdrop.encoded)));
-            } else {
-                let line = self.tile.records.get(id);
-                let [r, g, b, _] = self.shaders.one(simd.level(), line, &Stored::new(self.centres(block))).load(simd);
-                self.store(block, pack([r, g, b], I32::splat(simd, 255)));
+            if id != EMPTY {
+                let (line, points) = (self.tile.records.get(id), Stored::new(self.centres(block)));
+                let [r, g, b, _] = self.shaders.one(simd.level(), line, &points).load(simd);
+                self.colors.sums[block % WAITING] = Stored::new([r, g, b, 1.0.lanes(simd)]);
             }
-            return false;
+            return id != EMPTY;
         }
 
         let planes: [I32<S>; N] = by_sample(simd, cell);
@@ -156,11 +169,7 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
                 sum[k] = sum[k] + group.lanes.select(color[k] * group.share, 0.0);
             }
         }
-        if N == 1 {
-            self.finish(block, sum);
-            return false;
-        }
-        self.colors.sums[block] = each!(k in 0 1 2 3 => sum[k].to_array());
+        self.colors.sums[block % WAITING] = Stored::new(sum);
         for sample in 1..N {
             let group = self.group(block, &planes, sample);
             self.enqueue(block, planes[sample], &group);
@@ -216,7 +225,7 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
             }
         }
         let left = 1.0 - sum[3];
-        self.finish(block, each!(k in 0 1 2 3 => sum[k] + left * self.backdrop.linear[k]));
+        self.colors.sums[block % WAITING] = Stored::new(each!(k in 0 1 2 3 => sum[k] + left * self.backdrop.linear[k]));
     }
 
     /// The pixel centres of a block.
@@ -256,15 +265,15 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
     /// Shades the lanes of a group, which must have one.
     #[inline(always)]
     fn shade(&mut self, ids: I32<S>, group: &Group<S>) -> Rgba<S> {
+        let (simd, records, points) = (self.simd, &self.tile.records, Stored::new(group.point));
         let id = ids[group.lanes.bits().trailing_zeros() as usize % LANES];
-        let (ids, records) = (group.lanes.0.select(ids, I32::splat(self.simd, id)), &self.tile.records);
-        let (level, points) = (self.simd.level(), Stored::new(group.point));
+        let ids = group.lanes.0.select(ids, I32::splat(simd, id));
         let color = if ids.simd_eq(id).all_true() {
-            self.shaders.one(level, records.get(id), &points)
+            self.shaders.one(simd.level(), records.get(id), &points)
         } else {
-            self.shaders.many(level, records, &ids, &points)
+            shade_each_draw(simd, self.shaders, records, &ids, &points)
         };
-        each!(k in 0 1 2 3 => F32::load(self.simd, &color.0[k]).clamp(0.0, 1.0))
+        each!(k in 0 1 2 3 => F32::load(simd, &color.0[k]).clamp(0.0, 1.0))
     }
 
     #[inline(always)]
@@ -296,7 +305,7 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
         let color = self.shade(I32::from_slice(simd, &self.queue.ids[..LANES]), &group);
         let color = each!(k in 0 1 2 => (color[k] * share).to_array());
         for (lane, &pixel) in self.queue.pixels[..count].iter().enumerate() {
-            let sums = &mut self.colors.sums[pixel as usize / LANES % BLOCKS];
+            let sums = &mut self.colors.sums[pixel as usize / LANES % WAITING].0;
             each!(k in 0 1 2 => sums[k][pixel as usize % LANES] += color[k][lane]);
         }
         let queue = &mut self.queue;
@@ -321,7 +330,7 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
 
     #[inline(always)]
     fn store(&mut self, block: usize, packed: I32<S>) {
-        let ([x, y], packed) = (corner(block % BLOCKS).map(|pixel| pixel as usize), packed.to_array());
+        let ([x, y], packed) = (corner(block % WAITING).map(|pixel| pixel as usize), packed.to_array());
         each!(row in 0 1 2 3 => {
             let four = each!(k in 0 1 2 3 => packed[4 * row + k].to_le_bytes());
             self.colors.pixels[y + row][x..x + 4].copy_from_slice(&four);

@@ -2,19 +2,21 @@
 
 use fearless_simd::prelude::*;
 
-use crate::cover;
+use crate::cover::{self, Outcome};
 use crate::draw::{Placed, SUBPIXELS};
 use crate::lanes::{I32, LANES, max_int, min_int};
 use crate::record::Record;
 use crate::shade::Shaders;
 use crate::tile::Tile;
+use crate::walk::Walk;
 use crate::{Coverage, Cull, F32, Mask, Simd};
 
-/// Up to this extent in fixed-point units, a triangle's edge functions fit in 32 bits.
-const SMALL_EXTENT: i32 = 1 << 14;
+/// An edge function is at most twice the area of the box around its triangle's cells. Up to this
+/// area in fixed point, it fits in 32 bits.
+const SHORT_AREA: f32 = (1 << 29) as f32;
 
 /// Up to this many pixels, walking a whole bounding box is faster than sorting its patches.
-const SMALL_AREA: i32 = 256;
+const SMALL_AREA: i32 = 768;
 
 /// Sixteen triangles on the screen. Each array is by corner.
 pub(crate) struct Triangles<S: Simd> {
@@ -98,22 +100,6 @@ impl Target<'_> {
             return;
         }
 
-        // Keep what shading needs.
-        let second = each!(k in 0 1 2 => weights[0][k] * inverse_w[k]);
-        let third = each!(k in 0 1 2 => weights[1][k] * inverse_w[k]);
-        let record = Record {
-            origin: each!(axis in 0 1 => F32::from_int(corners[axis][0]) * (1.0 / SUBPIXELS) + tile.origin[axis] as f32),
-            planes: each!(k in 0 1 2 => {
-                let values = [second, third, inverse_w][k];
-                let [dx, dy] = sides.slope(values);
-                [values[0], dx * SUBPIXELS, dy * SUBPIXELS]
-            }),
-            vertices: each!(k in 0 1 2 => I32::load_array_ref(simd, &vertices[k])),
-            draw: I32::splat(simd, self.draw as i32),
-            primitive: Record::with_facing(I32::load_array_ref(simd, primitives), front),
-        };
-        let first_id = tile.records.push(&record, lanes);
-
         // Edge functions, with the top-left rule as a bias.
         let [cx, cy] = corners;
         let a = each!(k in 0 1 2 => negate_where(front, cy[k] - cy[(k + 1) % 3]));
@@ -134,16 +120,36 @@ impl Target<'_> {
         let setup =
             Setup { low, high, a, b, x: cx, y: cy, bias, first, anchor, slope: sides.slope(z), nearest };
 
-        let short = max_int(most[0] - least[0], most[1] - least[1]).simd_le(SMALL_EXTENT);
+        let [width, height] = each!(axis in 0 1 => F32::from_int(most[axis] - least[axis]) + 8.0 * SUBPIXELS);
+ let short = (width * height).le(SHORT_AREA).0;
         let small =
             (short & ((high[0] - low[0] + 1) * (high[1] - low[1] + 1)).simd_le(SMALL_AREA)).to_bitmask();
-        let walk = cover::Walk { setup: &setup, lanes, small, first_id };
-        let seen = match self.placed.coverage {
-            Coverage::Opaque => cover::opaque(simd, tile, &walk),
-            Coverage::Cutout => cover::cut_out(simd, tile, &walk, self.shaders),
-            Coverage::Blend => cover::blended(simd, tile, &walk),
+        let (first_id, coverage) = (tile.records.next_id(), self.placed.coverage);
+        let walk = Walk { setup: &setup, lanes, small, first_id };
+
+        // Small opaque triangles go first: where all are hidden, no record is needed.
+        let quick = (coverage == Coverage::Opaque).then(|| cover::small(simd, tile, &walk));
+        if quick == Some(Outcome::Hidden) && lanes & !small == 0 {
+            return;
+        }
+
+        // Keep what shading needs.
+        let second = each!(k in 0 1 2 => weights[0][k] * inverse_w[k]);
+        let third = each!(k in 0 1 2 => weights[1][k] * inverse_w[k]);
+        let record = Record {
+            origin: each!(axis in 0 1 => F32::from_int(corners[axis][0]) * (1.0 / SUBPIXELS) + tile.origin[axis] as f32),
+            planes: each!(k in 0 1 2 => {
+                let values = [second, third, inverse_w][k];
+                let [dx, dy] = sides.slope(values);
+                [values[0], dx * SUBPIXELS, dy * SUBPIXELS]
+            }),
+            vertices: each!(k in 0 1 2 => I32::load_array_ref(simd, &vertices[k])),
+            draw: I32::splat(simd, self.draw as i32),
+            primitive: Record::with_facing(I32::load_array_ref(simd, primitives), front),
         };
-        if !seen {
+        tile.records.push(&record);
+
+        if !cover::rest(simd, tile, &walk, quick, coverage, self.shaders) {
             tile.records.truncate(first_id);
         }
     }

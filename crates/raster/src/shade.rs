@@ -5,7 +5,7 @@
 
 use fearless_simd::{Level, dispatch, prelude::*};
 
-use crate::lanes::LANES;
+use crate::lanes::{I32, LANES};
 use crate::record::{Line, Records};
 use crate::{Draw, F32, Fragments, Mask, Shader, Simd};
 
@@ -37,48 +37,56 @@ impl<const N: usize> Stored<N> {
 /// The shaders of a pass. Each method takes x and y of sixteen points.
 pub(crate) trait Shaders: Sync {
     /// RGBA of one triangle.
-    fn one(&self, level: Level, line: &Line, points: &Stored<2>) -> Stored<4>;
+    fn one(&self, level: Level, line: Line, points: &Stored<2>) -> Stored<4>;
 
-    /// RGBA of the triangle that each lane names.
-    fn many(&self, level: Level, records: &Records, ids: &[i32; LANES], points: &Stored<2>) -> Stored<4>;
+    /// RGBA of the triangle that each lane names, by the shader of `draw`.
+    fn many(&self, level: Level, draw: usize, records: &Records, ids: &[i32; LANES], points: &Stored<2>) -> Stored<4>;
 
     /// The lanes that a cut-out keeps.
-    fn keeps(&self, level: Level, line: &Line, points: &Stored<2>) -> u64;
+    fn keeps(&self, level: Level, line: Line, points: &Stored<2>) -> u64;
 }
 
 impl<T: Shader> Shaders for &[Draw<'_, T>] {
-    fn one(&self, level: Level, line: &Line, points: &Stored<2>) -> Stored<4> {
+    fn one(&self, level: Level, line: Line, points: &Stored<2>) -> Stored<4> {
         let shader = self[line.draw()].shader;
         dispatch!(level, simd => Stored::new(shader.shade(&Fragments::new(line.splat(simd), points.load(simd), true))))
     }
 
-    fn many(&self, level: Level, records: &Records, ids: &[i32; LANES], points: &Stored<2>) -> Stored<4> {
-        dispatch!(level, simd => shade_many(simd, self, records, ids, points))
+    fn many(&self, level: Level, draw: usize, records: &Records, ids: &[i32; LANES], points: &Stored<2>) -> Stored<4> {
+        let shader = self[draw].shader;
+        dispatch!(level, simd => {
+            Stored::new(shader.shade(&Fragments::new(records.gather(simd, ids), points.load(simd), false)))
+        })
     }
 
-    fn keeps(&self, level: Level, line: &Line, points: &Stored<2>) -> u64 {
+    fn keeps(&self, level: Level, line: Line, points: &Stored<2>) -> u64 {
         let shader = self[line.draw()].shader;
         dispatch!(level, simd => shader.keeps(&Fragments::new(line.splat(simd), points.load(simd), true)).bits())
     }
 }
 
+/// RGBA of the triangle that each lane names. Nearly always they share one draw, and one call does.
 #[inline(always)]
-fn shade_many<S: Simd, T: Shader>(
+pub(crate) fn shade_each_draw<S: Simd>(
     simd: S,
-    draws: &[Draw<T>],
+    shaders: &dyn Shaders,
     records: &Records,
-    ids: &[i32; LANES],
+    ids: &I32<S>,
     points: &Stored<2>,
 ) -> Stored<4> {
-    let fragments = Fragments::new(records.gather(simd, ids), points.load(simd), false);
-    let (mut color, mut left) = ([fragments.splat(0.0); 4], 0xffff_u64);
-    // Nearly always the lanes share one draw, and this runs once.
+    let first = records.get(ids[0]).draw();
+    let mut color = shaders.many(simd.level(), first, records, ids, points);
+    if records.share_a_draw(ids) {
+        return color;
+    }
+    let draws = I32::from_fn(simd, |lane| records.get(ids[lane]).draw() as i32);
+    let mut left = draws.simd_ne(first as i32).to_bitmask();
     while left != 0 {
-        let draw = records.get(ids[left.trailing_zeros() as usize % LANES]).draw();
-        let same = Mask(fragments.record.draw.simd_eq(draw as i32));
-        let shaded = draws[draw].shader.shade(&fragments);
-        color = each!(k in 0 1 2 3 => same.select(shaded[k], color[k]));
+        let draw = draws[left.trailing_zeros() as usize % LANES];
+        let (same, old) = (Mask(draws.simd_eq(draw)), color.load(simd));
+        let new = shaders.many(simd.level(), draw as usize, records, ids, points).load(simd);
+        color = Stored::new(each!(k in 0 1 2 3 => same.select(new[k], old[k])));
         left &= !same.bits();
     }
-    Stored::new(color)
+    color
 }

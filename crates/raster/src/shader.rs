@@ -35,7 +35,7 @@ pub struct Gradient<S: Simd, const N: usize> {
 
 /// Sixteen points on primitives of one draw. They need not be neighbours in the picture.
 pub struct Fragments<S: Simd> {
-    pub(crate) record: Record<S>,
+    record: Record<S>,
     pixel: [F32<S>; 2],
     /// Of the second and third corners.
     weights: [F32<S>; 2],

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use fearless_simd::{prelude::*, u32x4};
+use fearless_simd::{prelude::*, u64x2};
 use fearless_simd_macros::simd;
 
 use crate::error::check_size;
@@ -200,8 +200,7 @@ impl<S: Simd> Quad<S> {
         let above = &texels[..below.len()];
         let corners = columns!(lane => {
             let at = index[lane] as u32 as usize;
-            let (top, bottom) = (&above[at..at + 2], &below[at..at + 2]);
-            u32x4::load_array(simd, [top[0], top[1], bottom[0], bottom[1]]).bitcast()
+            u64x2::load_array(simd, [pair(&above[at..at + 2]), pair(&below[at..at + 2])]).bitcast()
         });
         let [x, y] = self.fraction;
         let bottom = y * scale;
@@ -216,6 +215,12 @@ impl<S: Simd> Quad<S> {
             (a + b) + (c + d)
         })
     }
+}
+
+/// Two texels as one load.
+#[inline(always)]
+fn pair(texels: &[u32]) -> u64 {
+    bytemuck::pod_read_unaligned(bytemuck::cast_slice(texels))
 }
 
 impl fmt::Debug for Texture {

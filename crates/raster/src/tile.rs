@@ -4,17 +4,23 @@ use fearless_simd_macros::simd;
 
 use crate::bin::Entry;
 use crate::blend::Layers;
-use crate::cluster::ordered_bits;
+use crate::cluster::{CLUSTER, ordered_bits};
+use crate::gather::prefetch;
+use crate::cover;
 use crate::depth::{DepthBuffer, TILE};
 use crate::draw::{Placed, middle};
 use crate::geometry::draw_packet;
 use crate::lanes::LANES;
-use crate::mesh::PACKETS_IN_CLUSTER;
+
 use crate::record::Records;
 use crate::samples::Pattern;
 use crate::setup::Target;
 use crate::shade::Shaders;
+use crate::walk::Triangle;
 use crate::{Coverage, Samples, Simd, Viewport};
+
+/// Clusters that are searched for the next one to be drawn.
+const LOOK_AHEAD: usize = 4;
 
 /// What is visible in one tile of the picture.
 pub(crate) struct Tile {
@@ -28,6 +34,8 @@ pub(crate) struct Tile {
     pub(crate) depth: DepthBuffer,
     pub(crate) records: Records,
     pub(crate) layers: Layers,
+    /// Opaque triangles that cover whole patches, and wait until all that might hide them is known.
+    pub(crate) postponed: Vec<Triangle>,
 }
 
 impl Default for Tile {
@@ -40,6 +48,7 @@ impl Default for Tile {
             depth: DepthBuffer::default(),
             records: Records::default(),
             layers: Layers::default(),
+postponed: Vec::new(),
         }
     }
 }
@@ -68,7 +77,10 @@ impl Tile {
         let mut order: Vec<u64> = (0..).zip(entries).map(key).collect();
         order.sort_unstable();
 
-        for key in order {
+        for (place, &key) in order.iter().enumerate() {
+            if key >> 63 != 0 {
+                cover::postponed(simd, self);
+            }
             let entry = &entries[key as u32 as usize];
             let patches = entry.rect.patches(self.origin);
             if self.depth.hides_all(simd, patches, entry.nearest) {
@@ -76,15 +88,26 @@ impl Tile {
             }
             self.depth.open(patches);
 
+            // The next cluster comes from memory while this one is drawn, a packet for each packet.
+            let mut next = [].chunks(1);
+            for &key in order[place + 1..].iter().take(LOOK_AHEAD) {
+                let later = &entries[key as u32 as usize];
+                if later.rect.patches(self.origin) & !self.depth.known_to_hide(simd, later.nearest) != 0 {
+                    next = draws[later.draw as usize].mesh.cluster(later.cluster).chunks(1);
+                    break;
+                }
+            }
+
             let placed = &draws[entry.draw as usize];
-            let first = entry.cluster as usize * PACKETS_IN_CLUSTER;
             let mut target = Target { tile: self, placed, draw: entry.draw, shaders };
-            for (packet, index) in placed.mesh.packets[first..].iter().zip(first..first + PACKETS_IN_CLUSTER)
-            {
-                let lanes = (1 << (placed.mesh.count - index * LANES).min(LANES)) - 1;
-                draw_packet(simd, &mut target, packet, lanes, entry.inside);
+            let mut left = placed.mesh.count - entry.cluster as usize * CLUSTER;
+            for packet in placed.mesh.cluster(entry.cluster) {
+                prefetch(simd, next.next().unwrap_or_default());
+                draw_packet(simd, &mut target, packet, (1 << left.min(LANES)) - 1, entry.inside);
+                left = left.saturating_sub(LANES);
             }
             self.depth.mark_stale(patches);
-        }
+ }
+ cover::postponed(simd, self);
     }
 }

@@ -7,7 +7,7 @@ use crate::look::{Shot, V3};
 use crate::{Error, Scene};
 
 /// The map's side in texels.
-const SIDE: u32 = 1024;
+const SIDE: u32 = 768;
 
 /// The kernel's radius in texels.
 const RADIUS: f32 = 4.0;

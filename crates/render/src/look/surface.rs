@@ -30,6 +30,14 @@ impl Surface<'_> {
     #[inline(always)]
     pub(super) fn shade<S: Simd>(&self, fragments: &Fragments<S>) -> [F32<S>; 4] {
         let (point, shot, material) = (Point::new(self, fragments), self.shot, &self.finish.material);
+        // Lines and points without normals have nothing to be lit by.
+        let lit = self.mesh.topology == Topology::Triangles || !self.mesh.normals.is_empty();
+        // Begun first, its long chain of dependent steps runs while texels are fetched.
+        let beam = if lit && shot.settings.shading == Shading::Headlight {
+            headlight(point.normal().0, shot.back)
+        } else {
+            [fragments.splat(0.0); 2]
+        };
         let vertex_color = point.vertex_color();
         let base = point.base_color(vertex_color);
         let blended = material.alpha_mode == AlphaMode::Blend;
@@ -38,11 +46,9 @@ impl Surface<'_> {
             shot.mark_seen();
         }
 
-        // Lines and points without normals have nothing to be lit by.
-        let lit = self.mesh.topology == Topology::Triangles || !self.mesh.normals.is_empty();
         let mut color = match shot.settings.shading {
             Shading::Studio if lit && !material.unlit => studio::shade(&point, base),
-            Shading::Headlight if lit => headlight(base, point.normal().0, shot.back),
+            Shading::Headlight if lit => base * beam[0] + beam[1],
             Shading::Normals if lit => {
                 let normal = point.normal().0.normalize();
                 let [x, y, z, _] =
@@ -193,15 +199,17 @@ fn uvs(mesh: &Mesh, set: usize) -> &[[f32; 2]] {
     mesh.uvs.get(set).map_or(&[], Vec::as_slice)
 }
 
+/// The factor on the base colour, and the highlight.
 #[inline(always)]
-fn headlight<S: Simd>(base: V3<S>, normal: V3<S>, back: Vec3) -> V3<S> {
-    let facing = (normal.along(back).abs() / normal.dot(normal).sqrt()).min(1.0);
-    let mut highlight = facing;
-    for _ in 0..5 {
-        // Held above zero: denormal numbers are slow on some CPUs.
-        highlight = (highlight * highlight).max(1e-18);
+fn headlight<S: Simd>(normal: V3<S>, back: Vec3) -> [F32<S>; 2] {
+    let along = normal.along(back);
+    let squared = (along * along / normal.dot(normal)).min(1.0);
+    // Below this the highlight is nothing, and denormal numbers are slow on some CPUs.
+    let mut highlight = squared.max(0.01);
+    for _ in 0..4 {
+        highlight = highlight * highlight;
     }
-    base * (0.2 + 0.8 * facing) + 0.15 * highlight
+    [0.2 + 0.8 * squared.sqrt(), 0.15 * highlight]
 }
 
 /// The linear value that is stored as the sRGB level `(component + 1) / 2`, within 0.04 of a level.
