@@ -25,7 +25,9 @@ pub(crate) fn run(criterion: &mut Criterion) {
     for (name, change) in looks {
         let mut settings = Settings::new(SIZE[0], SIZE[1]);
         change(&mut settings);
-        group.bench_function(name, |bencher| bencher.iter(|| scene.render_into(&settings, &mut frame).unwrap()));
+        group.bench_function(name, |bencher| {
+            bencher.iter(|| scene.render_into(&settings, &mut frame).unwrap())
+        });
     }
     let frame = scene.render(&Settings::new(SIZE[0], SIZE[1])).unwrap();
     group.bench_function("png", |bencher| bencher.iter(|| frame.write_png(std::io::sink()).unwrap()));

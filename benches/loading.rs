@@ -16,12 +16,15 @@ pub(crate) fn run(criterion: &mut Criterion) {
         group.bench_function(format, |bencher| bencher.iter(|| Model::load(&path).unwrap()));
     }
     let model = Model::from_meshes(vec![mesh]).unwrap();
-    group.bench_function("prepare", |bencher| bencher.iter_batched(|| model.clone(), Scene::new, BatchSize::LargeInput));
+    group.bench_function("prepare", |bencher| {
+        bencher.iter_batched(|| model.clone(), Scene::new, BatchSize::LargeInput)
+    });
 }
 
 fn obj(mesh: &Mesh) -> Vec<u8> {
     let vertices = mesh.positions.iter().map(|[x, y, z]| format!("v {x:.6} {y:.6} {z:.6}\n"));
-    let faces = mesh.indices.chunks(3).map(|face| format!("f {} {} {}\n", face[0] + 1, face[1] + 1, face[2] + 1));
+    let faces =
+        mesh.indices.chunks(3).map(|face| format!("f {} {} {}\n", face[0] + 1, face[1] + 1, face[2] + 1));
     vertices.chain(faces).collect::<String>().into()
 }
 
@@ -29,7 +32,8 @@ fn stl(mesh: &Mesh) -> Vec<u8> {
     let mut bytes = [[0; 80].as_slice(), &(mesh.count() as u32).to_le_bytes()].concat();
     for face in mesh.indices.chunks(3) {
         bytes.extend([0; 12]);
-        bytes.extend(face.iter().flat_map(|&index| mesh.positions[index as usize]).flat_map(f32::to_le_bytes));
+        bytes
+            .extend(face.iter().flat_map(|&index| mesh.positions[index as usize]).flat_map(f32::to_le_bytes));
         bytes.extend([0; 2]);
     }
     bytes

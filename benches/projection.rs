@@ -15,5 +15,7 @@ pub(crate) fn run(criterion: &mut Criterion) {
     group.bench_function("matrix", |bencher| bencher.iter(|| camera().clip_from_world()));
     let (camera, viewport) = (camera(), Viewport::new(1500, 1000).unwrap());
     group.bench_function("point", |bencher| bencher.iter(|| camera.project(viewport, black_box(DVec3::ONE))));
-    group.bench_function("fit", |bencher| bencher.iter(|| camera.fit_bounds(DVec3::ZERO, black_box(DVec3::ONE), 0.9)));
+    group.bench_function("fit", |bencher| {
+        bencher.iter(|| camera.fit_bounds(DVec3::ZERO, black_box(DVec3::ONE), 0.9))
+    });
 }

@@ -10,7 +10,8 @@ pub(crate) const SIZE: [u32; 2] = [1920, 1080];
 /// `2 cells²` triangles over u and v, each from 0 to 1.
 pub(crate) fn grid(cells: u32, point: impl Fn(f64, f64) -> DVec3) -> Mesh {
     let side = cells + 1;
-    let uvs = Vec::from_iter((0..side * side).map(|k| [k % side, k / side].map(|step| step as f32 / cells as f32)));
+    let uvs =
+        Vec::from_iter((0..side * side).map(|k| [k % side, k / side].map(|step| step as f32 / cells as f32)));
     let positions = uvs.iter().map(|&[u, v]| point(u.into(), v.into()).as_vec3().into()).collect();
     let corners = (0..cells * cells).map(|cell| cell / cells * side + cell % cells);
     let indices = corners.flat_map(|k| [k, k + 1, k + side + 1, k, k + side + 1, k + side]).collect();
@@ -30,5 +31,8 @@ pub(crate) fn torus(cells: u32) -> Mesh {
 
 /// A square picture with detail on every mip level.
 pub(crate) fn pattern(side: u32) -> Vec<[u8; 4]> {
-    (0..side * side).map(|k| (k % side, k / side)).map(|(x, y)| [(x ^ y) as u8, (x / 4) as u8, 200 + (y % 50) as u8, 255]).collect()
+    (0..side * side)
+        .map(|k| (k % side, k / side))
+        .map(|(x, y)| [(x ^ y) as u8, (x / 4) as u8, 200 + (y % 50) as u8, 255])
+        .collect()
 }

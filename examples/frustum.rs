@@ -21,7 +21,8 @@ fn main() -> Outcome {
     let (folder, near) = (Path::new(&folder), -2.0);
     let frustum = Frustum::symmetric(0.9, 0.65, near, -5.5)?;
 
-    let cube: Corners = std::array::from_fn(|k| DVec3::from([1, 2, 4].map(|bit| if k & bit == 0 { -1.0 } else { 1.0 })));
+    let cube: Corners =
+        std::array::from_fn(|k| DVec3::from([1, 2, 4].map(|bit| if k & bit == 0 { -1.0 } else { 1.0 })));
     let volume = cube.map(|corner| frustum.view_from_ndc(corner));
     let object = cube.map(|corner| corner * DVec3::new(0.55, 0.45, 0.65) + DVec3::new(0.25, 0.1, -3.8));
     let to_eye = |points: &[DVec3]| lines(points.iter().map(|&point| [DVec3::ZERO, point]), PALE);
@@ -35,9 +36,14 @@ fn main() -> Outcome {
     draw(scene().into_iter().chain([rays, edges(landed, RED)]).collect(), &folder.join("near-plane.png"))?;
 
     // The matrix makes those rays parallel, and the frustum a cube.
-    let ndc = |points: Corners| points.map(|point| ndc_from_clip(frustum.matrix() * point.extend(1.0)).unwrap_or_default());
+    let ndc = |points: Corners| {
+        points.map(|point| ndc_from_clip(frustum.matrix() * point.extend(1.0)).unwrap_or_default())
+    };
     let rays = lines(ndc(object).into_iter().zip(ndc(landed)).map(Into::into), [0.9, 0.5, 0.45, 1.0]);
-    draw(vec![edges(ndc(volume), GREY), edges(ndc(object), BLUE), edges(ndc(landed), RED), rays], &folder.join("ndc.png"))
+    draw(
+        vec![edges(ndc(volume), GREY), edges(ndc(object), BLUE), edges(ndc(landed), RED), rays],
+        &folder.join("ndc.png"),
+    )
 }
 
 /// The twelve edges between corners whose indices differ in one bit.

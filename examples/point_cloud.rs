@@ -6,10 +6,14 @@ use nearplane_render::{Scene, Settings, write_file};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<_> = std::env::args_os().collect();
-    let [_, model, output] = arguments.as_slice() else { return Err("usage: point_cloud MODEL OUT.ply".into()) };
+    let [_, model, output] = arguments.as_slice() else {
+        return Err("usage: point_cloud MODEL OUT.ply".into());
+    };
 
-    let (scene, settings, viewport) = (Scene::open(model)?, Settings::new(400, 300), Viewport::new(400, 300)?);
-    let (camera, depth, frame) = (scene.camera(&settings)?, scene.surfaces(&settings)?.depth, scene.render(&settings)?);
+    let (scene, settings, viewport) =
+        (Scene::open(model)?, Settings::new(400, 300), Viewport::new(400, 300)?);
+    let (camera, depth, frame) =
+        (scene.camera(&settings)?, scene.surfaces(&settings)?.depth, scene.render(&settings)?);
 
     // Each pixel that shows something goes back along its ray, and keeps its colour.
     let mut points = Vec::new();

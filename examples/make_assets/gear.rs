@@ -22,16 +22,20 @@ pub(crate) fn stl() -> Vec<u8> {
     let gear = Surface::new([around, rows], |u, v| {
         let step = (u * f64::from(around) + 0.5) as u32 % around;
         let [radius, height, teeth] = SECTION[(v * f64::from(rows) + 0.5) as usize];
-        let [offset, out] = if teeth > 0.0 { TOOTH[step as usize % 8] } else { [f64::from(step % 8) / 8.0, 0.0] };
+        let [offset, out] =
+            if teeth > 0.0 { TOOTH[step as usize % 8] } else { [f64::from(step % 8) / 8.0, 0.0] };
         let twist = if radius >= 30.0 { height / 20.0 } else { 0.7 };
-        (turn((f64::from(step / 8) + offset + twist) / f64::from(TEETH)) * (radius + teeth * out)).extend(height)
+        (turn((f64::from(step / 8) + offset + twist) / f64::from(TEETH)) * (radius + teeth * out))
+            .extend(height)
     });
 
     let mut bytes = format!("{:<80}", "nearplane make_assets: helical gear").into_bytes();
     bytes.extend((2 * gear.quads.len() as u32).to_le_bytes());
     for corners in gear.triangles().collect::<Vec<_>>().chunks(3) {
         let [a, b, c] = [0, 1, 2].map(|k| gear.positions[corners[k] as usize]);
-        bytes.extend(floats([(b - a).cross(c - a).normalize(), a, b, c].iter().flat_map(|vector| vector.to_array())));
+        bytes.extend(floats(
+            [(b - a).cross(c - a).normalize(), a, b, c].iter().flat_map(|vector| vector.to_array()),
+        ));
         bytes.extend([0, 0]);
     }
     bytes

@@ -27,22 +27,31 @@ impl Buffer {
         self.views.len() - 1
     }
 
-    fn accessor(&mut self, bytes: impl IntoIterator<Item = u8>, component: u32, kind: &str, count: usize) -> usize {
+    fn accessor(
+        &mut self,
+        bytes: impl IntoIterator<Item = u8>,
+        component: u32,
+        kind: &str,
+        count: usize,
+    ) -> usize {
         let view = self.view(bytes);
-        self.accessors.push(json!({ "bufferView": view, "componentType": component, "type": kind, "count": count }));
+        self.accessors
+            .push(json!({ "bufferView": view, "componentType": component, "type": kind, "count": count }));
         self.accessors.len() - 1
     }
 
     /// A primitive, still without its material.
     fn primitive(&mut self, surface: &Surface) -> Value {
         let count = surface.positions.len();
-        let [position, normal] = [&surface.positions, &surface.normals]
-            .map(|vectors| self.accessor(floats(vectors.iter().flat_map(DVec3::to_array)), FLOAT, "VEC3", count));
+        let [position, normal] = [&surface.positions, &surface.normals].map(|vectors| {
+            self.accessor(floats(vectors.iter().flat_map(DVec3::to_array)), FLOAT, "VEC3", count)
+        });
         for (key, pick) in [("min", DVec3::min as fn(_, _) -> _), ("max", DVec3::max)] {
             let corner = surface.positions.iter().copied().reduce(pick).unwrap_or_default();
             self.accessors[position][key] = json!(corner.as_vec3().to_array());
         }
-        let uv = self.accessor(floats(surface.uvs.iter().flat_map(|uv| [uv.x, 1.0 - uv.y])), FLOAT, "VEC2", count);
+        let uv =
+            self.accessor(floats(surface.uvs.iter().flat_map(|uv| [uv.x, 1.0 - uv.y])), FLOAT, "VEC2", count);
         let indices = surface.triangles().flat_map(|index| (index as u16).to_le_bytes());
         let indices = self.accessor(indices, UNSIGNED_SHORT, "SCALAR", 6 * surface.quads.len());
         json!({ "attributes": { "POSITION": position, "NORMAL": normal, "TEXCOORD_0": uv }, "indices": indices })
@@ -61,7 +70,17 @@ fn trefoil(u: f64, v: f64) -> DVec3 {
 
 pub(crate) fn glb() -> io::Result<Vec<u8>> {
     let mut buffer = Buffer::default();
-    let profile = [[0.0, 0.0], [0.84, 0.0], [0.86, 0.0], [0.86, 0.04], [0.86, 0.16], [0.86, 0.2], [0.8, 0.2], [0.7, 0.2], [0.0, 0.2]];
+    let profile = [
+        [0.0, 0.0],
+        [0.84, 0.0],
+        [0.86, 0.0],
+        [0.86, 0.04],
+        [0.86, 0.16],
+        [0.86, 0.2],
+        [0.8, 0.2],
+        [0.7, 0.2],
+        [0.0, 0.2],
+    ];
     let knot = buffer.primitive(&Surface::new([32, 256], trefoil));
     let stand = buffer.primitive(&Surface::lathe([96, 27], &profile));
     let ball = buffer.primitive(&Surface::new([56, 28], |u, v| {
@@ -74,7 +93,8 @@ pub(crate) fn glb() -> io::Result<Vec<u8>> {
     })?);
 
     let material = |name: &str, color: [f64; 4], metallic: f64, roughness: f64| {
-        let factors = json!({ "baseColorFactor": color, "metallicFactor": metallic, "roughnessFactor": roughness });
+        let factors =
+            json!({ "baseColorFactor": color, "metallicFactor": metallic, "roughnessFactor": roughness });
         json!({ "name": name, "pbrMetallicRoughness": factors })
     };
     let mut materials = [
@@ -100,7 +120,9 @@ pub(crate) fn glb() -> io::Result<Vec<u8>> {
         let mut primitive = primitive.clone();
         primitive["material"] = json!(index);
         meshes.push(json!({ "primitives": [primitive] }));
-        nodes.push(json!({ "name": name, "mesh": index, "translation": place, "scale": [scale, scale, scale] }));
+        nodes.push(
+            json!({ "name": name, "mesh": index, "translation": place, "scale": [scale, scale, scale] }),
+        );
     }
 
     // Turned most of the way toward the default view.
@@ -123,6 +145,7 @@ pub(crate) fn glb() -> io::Result<Vec<u8>> {
     let mut text = document.to_string().into_bytes();
     text.resize(text.len().next_multiple_of(4), b' ');
     let length = |count: usize| (count as u32).to_le_bytes();
-    let header = [*b"glTF", length(2), length(28 + text.len() + buffer.bytes.len()), length(text.len()), *b"JSON"];
+    let header =
+        [*b"glTF", length(2), length(28 + text.len() + buffer.bytes.len()), length(text.len()), *b"JSON"];
     Ok([header.as_flattened(), &text, &length(buffer.bytes.len()), b"BIN\0", &buffer.bytes].concat())
 }

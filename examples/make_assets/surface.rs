@@ -17,11 +17,15 @@ pub(crate) struct Surface {
 impl Surface {
     pub(crate) fn new([across, along]: [u32; 2], point: impl Fn(f64, f64) -> DVec3) -> Self {
         let cells = DVec2::new(across.into(), along.into());
-        let uvs: Vec<DVec2> = (0..=along).flat_map(|v| (0..=across).map(move |u| DVec2::new(u.into(), v.into()) / cells)).collect();
+        let uvs: Vec<DVec2> = (0..=along)
+            .flat_map(|v| (0..=across).map(move |u| DVec2::new(u.into(), v.into()) / cells))
+            .collect();
         let normal = |uv: &DVec2| {
             // A little inside, since a pole has no direction of its own.
             let (u, v, step) = (uv.x, uv.y.clamp(2e-4, 1.0 - 2e-4), 1e-4);
-            (point(u + step, v) - point(u - step, v)).cross(point(u, v + step) - point(u, v - step)).normalize()
+            (point(u + step, v) - point(u - step, v))
+                .cross(point(u, v + step) - point(u, v - step))
+                .normalize()
         };
         let corners = (0..along).flat_map(|v| (0..across).map(move |u| v * (across + 1) + u));
         Self {
@@ -37,9 +41,11 @@ impl Surface {
         Self::new(cells, |u, v| {
             let at = v * profile.len() as f64;
             let (index, last) = (at as usize, profile.len() - 1);
-            let [a, b, c] = [index.saturating_sub(1), index, index + 1].map(|k| DVec2::from(profile[k.min(last)]));
+            let [a, b, c] =
+                [index.saturating_sub(1), index, index + 1].map(|k| DVec2::from(profile[k.min(last)]));
             let t = at - index as f64;
-            let point = (a + b) / 2.0 * (1.0 - t) * (1.0 - t) + b * 2.0 * t * (1.0 - t) + (b + c) / 2.0 * t * t;
+            let point =
+                (a + b) / 2.0 * (1.0 - t) * (1.0 - t) + b * 2.0 * t * (1.0 - t) + (b + c) / 2.0 * t * t;
             DVec3::new(turn(u).y * point.x, point.y, turn(u).x * point.x)
         })
     }
@@ -59,13 +65,19 @@ pub(crate) fn picture([width, height]: [u32; 2], color: impl Fn(f64, f64) -> DVe
     let texel = |k: u32| {
         let at = |sample: u32| {
             let u = f64::from(4 * (k % width) + sample % 4) + 0.5;
-            color(u / f64::from(4 * width), (f64::from(4 * (k / width) + sample / 4) + 0.5) / f64::from(4 * height))
+            color(
+                u / f64::from(4 * width),
+                (f64::from(4 * (k / width) + sample / 4) + 0.5) / f64::from(4 * height),
+            )
         };
-        let [r, g, b] = ((0..16).map(at).sum::<DVec3>() / 16.0).to_array().map(|value| (255.0 * value + 0.5) as u8);
+        let [r, g, b] =
+            ((0..16).map(at).sum::<DVec3>() / 16.0).to_array().map(|value| (255.0 * value + 0.5) as u8);
         [r, g, b, 255]
     };
     let mut bytes = Vec::new();
-    Frame::from_pixels(width, height, (0..width * height).map(texel).collect()).unwrap_or_default().write_png(&mut bytes)?;
+    Frame::from_pixels(width, height, (0..width * height).map(texel).collect())
+        .unwrap_or_default()
+        .write_png(&mut bytes)?;
     Ok(bytes)
 }
 

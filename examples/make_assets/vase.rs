@@ -21,7 +21,15 @@ pub(crate) fn obj() -> String {
     let (vase, mut text) = (Surface::lathe([48, 54], &PROFILE), "mtllib vase.mtl\no vase\n".to_owned());
     for ((point, normal), uv) in vase.positions.iter().zip(&vase.normals).zip(&vase.uvs) {
         let _ = writeln!(text, "v {:.4} {:.4} {:.4}", point.x, point.y, point.z);
-        let _ = writeln!(text, "vn {:.3} {:.3} {:.3}\nvt {:.4} {:.4}", normal.x, normal.y, normal.z, 12.0 * uv.x, uv.y);
+        let _ = writeln!(
+            text,
+            "vn {:.3} {:.3} {:.3}\nvt {:.4} {:.4}",
+            normal.x,
+            normal.y,
+            normal.z,
+            12.0 * uv.x,
+            uv.y
+        );
     }
     text += "usemtl glaze\n";
     for quad in &vase.quads {
@@ -50,6 +58,7 @@ fn waves(u: f64, height: f64) -> bool {
         let across = (u + row / 2.0).rem_euclid(1.0) - 0.5;
         DVec2::new(across * 1.8, (height - row) * 0.5).length()
     };
-    let front = [-1.0, 0.0, 1.0].map(|step| radius(height.floor() + step)).into_iter().find(|&radius| radius < 1.0);
+    let front =
+        [-1.0, 0.0, 1.0].map(|step| radius(height.floor() + step)).into_iter().find(|&radius| radius < 1.0);
     front.is_none_or(|radius| (radius * 4.0).fract() > 0.5)
 }

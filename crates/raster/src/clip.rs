@@ -8,7 +8,7 @@ use crate::glam::{DVec2, DVec4};
 /// Fixed-point x and y stay within this, so that an edge steps across a patch in 32 bits.
 pub(crate) const GUARD: f32 = (1 << 22) as f32;
 
-/// Below this, 1/w could overflow. A mesh's largest w is scaled to about 1.
+/// Below this, 1/w could overflow. A mesh's typical w is scaled to about 1.
 pub(crate) const LEAST_W: f32 = 1e-30;
 
 /// Each of the six planes adds at most one corner.

@@ -51,7 +51,10 @@ pub(crate) fn small<S: Simd>(simd: S, tile: &mut Tile, walk: &Walk<S>) -> Outcom
     walk.small(
         &Grid::new(simd, tile.pattern),
         &mut tile.depth,
-        &mut inlined(#[inline(always)] |cell, _, covered, z, id| quick.visit(cell, covered, z, id)),
+        &mut inlined(
+            #[inline(always)]
+            |cell, _, covered, z, id| quick.visit(cell, covered, z, id),
+        ),
     );
     match (quick.tied.any(), quick.drawn.any()) {
         (true, _) => Outcome::Tied,
@@ -102,7 +105,10 @@ fn large<S: Simd>(simd: S, tile: &mut Tile, triangle: &Triangle, may_postpone: b
         &grid,
         &mut tile.depth,
         &patches,
-        &mut inlined(#[inline(always)] |cell, _, covered, z, id| quick.visit(cell, covered, z, id)),
+        &mut inlined(
+            #[inline(always)]
+            |cell, _, covered, z, id| quick.visit(cell, covered, z, id),
+        ),
     );
     if quick.tied.any() {
         let records = &tile.records;
@@ -110,7 +116,10 @@ fn large<S: Simd>(simd: S, tile: &mut Tile, triangle: &Triangle, may_postpone: b
             &grid,
             &mut tile.depth,
             &patches,
-            &mut inlined(#[inline(always)] |cell: &mut Cell, _, covered, z, id| cell.write(cell.test(covered, z, id, records), z, id)),
+            &mut inlined(
+                #[inline(always)]
+                |cell: &mut Cell, _, covered, z, id| cell.write(cell.test(covered, z, id, records), z, id),
+            ),
         );
     }
     (quick.drawn | quick.tied).any()
@@ -130,7 +139,13 @@ pub(crate) fn postponed<S: Simd>(simd: S, tile: &mut Tile) {
 /// A blended triangle leaves the depth buffer as it is, and is noted where it is in front.
 #[simd]
 #[inline(never)]
-fn careful<S: Simd>(simd: S, tile: &mut Tile, walk: &Walk<S>, coverage: Coverage, shaders: &dyn Shaders) -> bool {
+fn careful<S: Simd>(
+    simd: S,
+    tile: &mut Tile,
+    walk: &Walk<S>,
+    coverage: Coverage,
+    shaders: &dyn Shaders,
+) -> bool {
     let Tile { depth, records, layers, origin, pattern, .. } = tile;
     let (grid, layout, mut drawn) = (Grid::new(simd, pattern), depth.layout, false);
     let offsets = each!(k in 0 1 => F32::from_int(I32::load_array_ref(simd, &pattern.lanes[k])) / 16.0);
@@ -140,11 +155,20 @@ fn careful<S: Simd>(simd: S, tile: &mut Tile, walk: &Walk<S>, coverage: Coverage
             let mut passed = cell.test(covered, z, id, records);
             if coverage == Coverage::Cutout && passed.any() {
                 let at = [index % layout.stride, index / layout.stride];
-                let points = each!(k in 0 1 => offsets[k] + (origin[k] + ((at[k] as i32) << layout.shift[k])) as f32);
-                passed = passed & Mask::from_bits(simd, shaders.keeps(simd.level(), records.get(id), &Stored::new(points)));
+                let points =
+                    each!(k in 0 1 => offsets[k] + (origin[k] + ((at[k] as i32) << layout.shift[k])) as f32);
+                passed = passed
+                    & Mask::from_bits(
+                        simd,
+                        shaders.keeps(simd.level(), records.get(id), &Stored::new(points)),
+                    );
             }
             if passed.any() {
-                if coverage == Coverage::Blend { layers.push(index, passed, z, id) } else { cell.write(passed, z, id) }
+                if coverage == Coverage::Blend {
+                    layers.push(index, passed, z, id)
+                } else {
+                    cell.write(passed, z, id)
+                }
                 drawn = true;
             }
         },

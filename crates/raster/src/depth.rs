@@ -101,7 +101,7 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub(crate) fn new(pattern: &Pattern) -> Self {
+    pub(crate) const fn new(pattern: &Pattern) -> Self {
         Self { shift: pattern.shift, stride: (TILE >> pattern.shift[0]) as usize + 1 }
     }
 
@@ -176,7 +176,7 @@ impl DepthBuffer {
         }
         for patch in SetBits(doubtful) {
             self.refresh(simd, 1 << patch);
- if self.farthest[patch] <= nearest {
+            if self.farthest[patch] <= nearest {
                 return false;
             }
         }

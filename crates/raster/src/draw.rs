@@ -78,8 +78,8 @@ impl<'a> Placed<'a> {
         let matrix = fixed_from_pixel * viewport.pixel_from_clip() * draw.clip_from_object;
 
         // Scaling by a power of two changes no result, and keeps w and 1/w in range at any scale.
-        let largest_w = matrix.row(3).abs().dot(Vec3::from(draw.mesh.reach).as_dvec3().extend(1.0));
-        let scale = libm::ldexp(1.0, -libm::frexp(largest_w).1);
+        let typical_w = matrix.row(3).abs().dot(Vec3::from(draw.mesh.typical).as_dvec3().extend(1.0));
+        let scale = libm::ldexp(1.0, -libm::frexp(typical_w).1);
         let rows = [0, 1, 2, 3].map(|k| (matrix.row(k) * scale).to_array().map(|value| value as f32));
 
         let (cull, width) = if draw.mesh.corners == 3 { (draw.cull, 0.0) } else { (Cull::None, draw.width) };

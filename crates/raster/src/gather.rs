@@ -59,7 +59,10 @@ fn zip<S: Simd>(a: F32<S>, b: F32<S>) -> (F32<S>, F32<S>) {
 
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch,_mm256_unpackhi_ps, _mm256_unpacklo_ps, _mm512_unpackhi_ps, _mm512_unpacklo_ps};
+    use std::arch::x86_64::{
+        _MM_HINT_T1, _mm_prefetch, _mm256_unpackhi_ps, _mm256_unpacklo_ps, _mm512_unpackhi_ps,
+        _mm512_unpacklo_ps,
+    };
 
     use fearless_simd::{f32x8, f32x16, kernel, prelude::*};
 
@@ -85,8 +88,10 @@ mod x86 {
         #[inline(always)]
         pub(super) fn zip_256(simd: Avx2, arrays: [[f32; 16]; 2]) -> [[f32; 16]; 2] {
             let [a, b] = each!(k in 0 1 => f32x16::load_array(simd, arrays[k]).split());
-            let low = [_mm256_unpacklo_ps(a.0.into(), b.0.into()), _mm256_unpacklo_ps(a.1.into(), b.1.into())];
-            let high = [_mm256_unpackhi_ps(a.0.into(), b.0.into()), _mm256_unpackhi_ps(a.1.into(), b.1.into())];
+            let low =
+                [_mm256_unpacklo_ps(a.0.into(), b.0.into()), _mm256_unpacklo_ps(a.1.into(), b.1.into())];
+            let high =
+                [_mm256_unpackhi_ps(a.0.into(), b.0.into()), _mm256_unpackhi_ps(a.1.into(), b.1.into())];
             each!(k in 0 1 => f32x8::simd_from(simd, [low, high][k][0]).combine([low, high][k][1]).to_array())
         }
     );
@@ -106,7 +111,8 @@ pub(crate) fn rows<S: Simd, const N: usize, const K: usize>(
     let mut out = [[0.0.lanes(simd); N]; K];
     for (out, index) in out.iter_mut().zip(indices) {
         // Reading on into the next row makes each a single load, which the table's end cannot take.
-        let whole = table.len().saturating_sub((N.next_multiple_of(4) - N).div_ceil(N.max(1))).min(i32::MAX as usize);
+        let whole =
+            table.len().saturating_sub((N.next_multiple_of(4) - N).div_ceil(N.max(1))).min(i32::MAX as usize);
         if !index.cast_unsigned().simd_lt(whole as u32).all_true() {
             *out = one_by_one(simd, table, index);
             continue;

@@ -18,13 +18,7 @@ pub(crate) fn transform<S: Simd>(row: [f32; 4], [x, y, z]: [F32<S>; 3]) -> F32<S
 
 /// Draws the `lanes` of a packet. `inside` says that none of them needs clipping.
 #[inline(always)]
-pub(crate) fn draw_packet<S: Simd>(
-    simd: S,
-    target: &mut Target,
-    packet: &Packet,
-    lanes: u64,
-    inside: bool,
-) {
+pub(crate) fn draw_packet<S: Simd>(simd: S, target: &mut Target, packet: &Packet, lanes: u64, inside: bool) {
     let placed = target.placed;
     let clip = each!(corner in 0 1 2 => {
         let position = each!(axis in 0 1 2 => F32::load(simd, &packet.positions[corner][axis]));

@@ -19,8 +19,8 @@ pub struct Mesh {
     pub(crate) count: usize,
     pub(crate) packets: Vec<Packet>,
     pub(crate) bounds: Vec<Bounds>,
-    /// The largest magnitude of a coordinate along each axis.
-    pub(crate) reach: [f32; 3],
+    /// The usual magnitude of a coordinate along each axis: a median, which a stray vertex cannot move.
+    pub(crate) typical: [f32; 3],
 }
 
 /// Sixteen primitives. A line or a point repeats its last corner, and spare lanes the last primitive.
@@ -95,11 +95,14 @@ impl Mesh {
         let packets: Vec<Packet> = order.par_chunks(LANES).with_min_len(256).map(pack).collect();
         let bounds: Vec<Bounds> =
             packets.par_chunks(LANES * PACKETS_IN_CLUSTER).with_min_len(16).map(Bounds::around).collect();
-        let reach = [0, 1, 2].map(|axis| {
-            let boxes = bounds.iter().flat_map(|bounds| bounds.centre[axis].iter().zip(&bounds.half[axis]));
-            boxes.map(|(centre, half)| centre.abs() + half).fold(0.0, f32::max)
+        let typical = [0, 1, 2].map(|axis| {
+            let sample =
+                packets.iter().step_by(packets.len() / 4 + 1).flat_map(|packet| packet.positions[0][axis]);
+            let mut sizes: Vec<f32> = sample.map(f32::abs).collect();
+            sizes.sort_by(f32::total_cmp);
+            sizes.get(sizes.len() / 2).copied().unwrap_or(0.0)
         });
-        Ok(Self { corners, count: order.len(), packets, bounds, reach })
+        Ok(Self { corners, count: order.len(), packets, bounds, typical })
     }
 
     #[inline(always)]

@@ -3,8 +3,10 @@
 //! A texel is three 10-bit channels. sRGB colour is stored as the square root of linear light: that
 //! keeps all 256 levels apart, and decodes with one multiplication rather than a table.
 //!
-//! All levels share one row length: the largest is on top and the others lie side by side below it.
-//! Each has a one-texel border that repeats it, so the four texels around any point are adjacent.
+//! The levels make one picture: the largest is on top and the others lie side by side below it.
+//! Each has a one-texel border that repeats it. That picture is stored in narrow upright strips that
+//! overlap by a column, so the four texels around any point are in one or two cache lines, and a
+//! tile's texels in few pages.
 
 use rayon::prelude::*;
 
@@ -13,34 +15,49 @@ pub(crate) const FULL: f32 = 1023.0;
 
 /// Columns that each lower level takes beyond its share: two of border, and one for a level of
 /// width one that halving would leave with none.
-pub(crate) const GAP: usize = 3;
+const GAP: usize = 3;
+
+/// Texels in a row of a strip, and the columns from one strip to the next.
+pub(crate) const STRIP: usize = 8;
+pub(crate) const PITCH: usize = STRIP - 1;
+
+/// Of a texture with the longest side allowed.
+pub(crate) const MOST_LEVELS: usize = 16;
+
+/// Strips that are filled together, so that the source is read in runs.
+const STRIPS_IN_TASK: usize = 16;
 
 /// Where the levels lie.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Atlas {
     pub(crate) size: [usize; 2],
     pub(crate) levels: usize,
-    pub(crate) stride: usize,
+    /// Texels in a strip.
+    pub(crate) strip_length: usize,
+    /// Each level's width and height, and the column and row of its first border texel.
+    pub(crate) places: [[f32; 4]; MOST_LEVELS],
 }
 
 impl Atlas {
     pub(crate) fn new(size: [usize; 2]) -> Self {
         let levels = size[0].max(size[1]).ilog2() as usize + 1;
-        Self { size, levels, stride: size[0] + GAP * levels }
+        let strip_length = (size[1] + (size[1] / 2).max(1) + 4) * STRIP;
+        let atlas = Self { size, levels, strip_length, places: [[0.0; 4]; MOST_LEVELS] };
+        let place = |level: usize| {
+            let ([width, height], [column, row]) = (atlas.level_size(level), atlas.start(level));
+            [width, height, column, row].map(|value| value as f32)
+        };
+        Self { places: std::array::from_fn(|level| place(level.min(levels - 1))), ..atlas }
     }
 
     fn level_size(&self, level: usize) -> [usize; 2] {
         self.size.map(|side| (side >> level).max(1))
     }
 
-    /// The index of a level's first border texel.
-    fn start(&self, level: usize) -> usize {
+    /// The column and row of a level's first border texel.
+    fn start(&self, level: usize) -> [usize; 2] {
         let [width, height] = self.size;
-        if level == 0 {
-            0
-        } else {
-            (height + 2) * self.stride + width - (width >> (level - 1)) + GAP * (level - 1)
-        }
+        if level == 0 { [0, 0] } else { [width - (width >> (level - 1)) + GAP * (level - 1), height + 2] }
     }
 
     /// Packs `source` and builds its levels. `squared` says that channels hold square roots.
@@ -50,54 +67,87 @@ impl Atlas {
         squared: bool,
         pack: impl Fn([u8; 4]) -> u32 + Sync,
     ) -> Vec<u32> {
-        let mut texels = vec![0; (self.size[1] + self.level_size(1)[1] + 4) * self.stride];
-        self.fill(&mut texels, 0, |y, row| {
-            row.iter_mut().zip(&source[y * self.size[0]..]).for_each(|(texel, &rgba)| *texel = pack(rgba));
-        });
+        let mut texels = vec![0; (self.size[0] + GAP * self.levels).div_ceil(PITCH) * self.strip_length];
+        self.fill(&mut texels, 0, source, &pack);
+        let mut smaller = Vec::new();
         for level in 1..self.levels {
-            let smaller = self.halve(&texels, level, squared);
-            self.fill(&mut texels, level, |y, row| {
-                row.copy_from_slice(&smaller[y * row.len()..][..row.len()])
-            });
+            smaller = match level {
+                1 => self.halve(level, squared, source, &pack),
+                _ => self.halve(level, squared, &smaller, &|texel| texel),
+            };
+            self.fill(&mut texels, level, &smaller, &|texel| texel);
         }
         texels
     }
 
-    /// Has `write` fill each row of a level, and adds the border.
-    fn fill(&self, texels: &mut [u32], level: usize, write: impl Fn(usize, &mut [u32]) + Sync) {
-        let [width, height] = self.level_size(level);
-        let rows = texels[self.start(level)..].par_chunks_mut(self.stride).take(height + 2);
-        rows.enumerate().with_min_len(64).for_each(|(y, row)| {
-            write((y + height - 1) % height, &mut row[1..=width]);
-            (row[0], row[width + 1]) = (row[width], row[1]);
+    /// Writes a level and its border into the strips that it crosses.
+    fn fill<T: Copy + Sync>(
+        &self,
+        texels: &mut [u32],
+        level: usize,
+        source: &[T],
+        pack: &(impl Fn(T) -> u32 + Sync),
+    ) {
+        let ([width, height], [left, top]) = (self.level_size(level), self.start(level));
+        let first = left / PITCH;
+        let crossed =
+            &mut texels[first * self.strip_length..((left + width) / PITCH + 1) * self.strip_length];
+        crossed.par_chunks_mut(STRIPS_IN_TASK * self.strip_length).enumerate().for_each(|(task, strips)| {
+            for y in 0..height + 2 {
+                let row = &source[(y + height - 1) % height * width..][..width];
+                for (strip, texels) in
+                    (first + task * STRIPS_IN_TASK..).zip(strips.chunks_exact_mut(self.strip_length))
+                {
+                    let (column, texels) = (strip * PITCH, &mut texels[(top + y) * STRIP..][..STRIP]);
+                    if let Some(inner) = column.checked_sub(left + 1).and_then(|x| row.get(x..x + STRIP)) {
+                        texels.iter_mut().zip(inner).for_each(|(texel, &value)| *texel = pack(value));
+                        continue;
+                    }
+                    for (column, texel) in
+                        (column..).zip(texels).filter(|(column, _)| (left..left + width + 2).contains(column))
+                    {
+                        *texel = pack(row[(column - left + width - 1) % width]);
+                    }
+                }
+            }
         });
     }
 
     /// A level as the box-filtered one before it, in linear light.
-    fn halve(&self, texels: &[u32], level: usize, squared: bool) -> Vec<u32> {
+    fn halve<T: Copy + Sync>(
+        &self,
+        level: usize,
+        squared: bool,
+        source: &[T],
+        pack: &(impl Fn(T) -> u32 + Sync),
+    ) -> Vec<u32> {
         let ([from_width, from_height], [width, height]) =
             (self.level_size(level - 1), self.level_size(level));
-        let source = &texels[self.start(level - 1) + self.stride + 1..];
         let columns: Vec<_> = (0..width).map(|x| taps(x, from_width)).collect();
         let mut smaller = vec![0; width * height];
-        let scratch = || vec![0.0; from_width + 2];
+        let scratch = || (Vec::new(), [(); 3].map(|()| vec![0.0; from_width + 3]));
         smaller.par_chunks_mut(width).enumerate().with_min_len(32).for_each_init(
             scratch,
-            |sums, (y, row)| {
-                for shift in [0, 10, 20] {
-                    sums.fill(0.0);
-                    for (k, weight) in taps(y, from_height).into_iter().enumerate().filter(|tap| tap.1 > 0.0)
-                    {
-                        for (sum, texel) in
-                            sums.iter_mut().zip(&source[(2 * y + k) * self.stride..][..from_width])
-                        {
+            |(packed, sums), (y, row)| {
+                sums.iter_mut().for_each(|sums| sums.fill(0.0));
+                for (k, weight) in taps(y, from_height).into_iter().enumerate().filter(|tap| tap.1 > 0.0) {
+                    packed.clear();
+                    packed.extend(
+                        source[(2 * y + k) * from_width..][..from_width].iter().map(|&value| pack(value)),
+                    );
+                    for (sums, shift) in sums.iter_mut().zip([0, 10, 20]) {
+                        for (sum, texel) in sums.iter_mut().zip(&*packed) {
                             let value = (texel >> shift & 1023) as i32 as f32;
                             *sum += weight * if squared { value * value } else { value };
                         }
                     }
-                    for (x, (texel, weights)) in row.iter_mut().zip(&columns).enumerate() {
-                        let three = &sums[2 * x..2 * x + 3];
-                        let mean = three[0] * weights[0] + three[1] * weights[1] + three[2] * weights[2];
+                }
+                for (sums, shift) in sums.iter().zip([0, 10, 20]) {
+                    let (pairs, _) = sums.as_chunks::<2>();
+                    for ((texel, weights), (pair, next)) in
+                        row.iter_mut().zip(&columns).zip(pairs.iter().zip(&pairs[1..]))
+                    {
+                        let mean = pair[0] * weights[0] + pair[1] * weights[1] + next[0] * weights[2];
                         // Adding 2²³ leaves the rounded value in the low bits.
                         *texel |= ((if squared { mean.sqrt() } else { mean } + 8_388_608.0).to_bits() & 1023)
                             << shift;

@@ -11,8 +11,8 @@ use crate::depth::{EMPTY, PATCH, Rect, TILE};
 use crate::draw::Placed;
 use crate::error::check_size;
 use crate::resolve::{Backdrop, Colors, resolve};
-use crate::tile::Tile;
 use crate::shade::Shaders;
+use crate::tile::Tile;
 use crate::{Coverage, Draw, Error, Samples, Shader, SimdLevel, Viewport, linear_from_srgb};
 
 /// How draws become a picture.
@@ -109,29 +109,40 @@ impl Pass {
         Self { samples: Samples::One, ..*self }.tiles(&work, values, &|tile, _, rows| {
             for (y, row) in (0..).zip(rows) {
                 for (x, slot) in (0..).zip(row.iter_mut()) {
-                    *slot = value([(tile.origin[0] + x) as u32, (tile.origin[1] + y) as u32], hit(tile, x, y));
+                    *slot =
+                        value([(tile.origin[0] + x) as u32, (tile.origin[1] + y) as u32], hit(tile, x, y));
                 }
             }
         });
         Ok(())
     }
 
-    fn prepare<'a, T>(&self, draws: &[Draw<'a, T>], shaders: &'a dyn Shaders, pixels: usize) -> Result<Work<'a>, Error> {
+    fn prepare<'a, T>(
+        &self,
+        draws: &[Draw<'a, T>],
+        shaders: &'a dyn Shaders,
+        pixels: usize,
+    ) -> Result<Work<'a>, Error> {
         check_size(self.viewport.width(), self.viewport.height(), pixels)?;
         if let Some(index) = draws.iter().position(|draw| !draw.clip_from_object.is_finite()) {
             return Err(Error::Matrix(index));
         }
         let level = self.simd.level().ok_or(Error::Simd(self.simd))?;
-        Ok(Work { level, placed: draws.iter().map(|draw| Placed::new(draw, self.viewport)).collect(), shaders })
+        Ok(Work {
+            level,
+            placed: draws.iter().map(|draw| Placed::new(draw, self.viewport)).collect(),
+            shaders,
+        })
     }
 
     fn shade(&self, work: &Work, pixels: &mut [[u8; 4]]) -> Stats {
         let alpha = f32::from(self.background[3]) / 255.0;
         let [r, g, b, _] = self.background.map(|value| linear_from_srgb(value) * alpha);
-        let backdrop = Backdrop { encoded: self.background, linear: [r, g, b, alpha], centroid: self.centroid };
+        let backdrop =
+            Backdrop { encoded: self.background, linear: [r, g, b, alpha], centroid: self.centroid };
         // Copying beats filling, since the CPU then need not read what it replaces.
         let empty_row = vec![self.background; self.viewport.width() as usize];
- self.tiles(work, pixels, &|tile, colors, rows| {
+        self.tiles(work, pixels, &|tile, colors, rows| {
             if tile.depth.open == 0 {
                 rows.iter_mut().for_each(|row| row.copy_from_slice(&empty_row[..row.len()]));
                 return;
@@ -150,7 +161,7 @@ impl Pass {
         let draw_band = |(band, values): (usize, &mut [V])| {
             // Empty tiles in a row go as one, since long runs of memory are quicker to fill.
             let (entries, mut left) = (bins.band(band, width.div_ceil(side)), 0);
-            let mut tiles: Vec<(i32, &[Entry], usize, Vec<&mut [V]>)> = Vec::new();
+            let mut tiles = Vec::new();
             for run in entries.chunk_by(|a, b| a.is_empty() && b.is_empty()) {
                 let length = (run.len() * side).min(width - left);
                 tiles.push((left as i32, &run[0], length, Vec::with_capacity(side)));
@@ -162,7 +173,9 @@ impl Pass {
                 }
             }
             let tiles = tiles.into_par_iter().with_max_len(1).map(|(left, entries, _, mut rows)| {
-                self.tile(work, [left, band as i32 * TILE], entries, &mut |tile, colors| finish(tile, colors, &mut rows))
+                self.tile(work, [left, band as i32 * TILE], entries, &mut |tile, colors| {
+                    finish(tile, colors, &mut rows)
+                })
             });
             tiles.reduce(Stats::default, Stats::merged)
         };
@@ -170,7 +183,13 @@ impl Pass {
         Stats { binning, ..bands.map(draw_band).reduce(Stats::default, Stats::merged) }
     }
 
-    fn tile(&self, work: &Work, origin: [i32; 2], entries: &[Entry], finish: &mut dyn FnMut(&mut Tile, &mut Colors)) -> Stats {
+    fn tile(
+        &self,
+        work: &Work,
+        origin: [i32; 2],
+        entries: &[Entry],
+        finish: &mut dyn FnMut(&mut Tile, &mut Colors),
+    ) -> Stats {
         let (start, mut scratch) = (Instant::now(), SCRATCH.take().unwrap_or_default());
         let (tile, colors) = &mut *scratch;
         tile.reset(self.viewport, self.samples, origin);

@@ -82,7 +82,9 @@ impl Line<'_> {
     /// The same record in every lane.
     #[inline(always)]
     pub(crate) fn splat<S: Simd>(self, simd: S) -> Record<S> {
-        Record::from_words(each!(quarter in 0 1 2 3 => each!(k in 0 1 2 3 => self.quarter(quarter)[k].lanes(simd))))
+        Record::from_words(
+            each!(quarter in 0 1 2 3 => each!(k in 0 1 2 3 => self.quarter(quarter)[k].lanes(simd))),
+        )
     }
 }
 

@@ -7,9 +7,10 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use crate::blend::MOST_LAYERS;
-use crate::depth::{BLOCK, EMPTY, Rect, TILE, by_sample};
+use crate::depth::{BLOCK, EMPTY, Layout, Rect, TILE, by_sample};
 use crate::gather::prefetch;
 use crate::lanes::{I32, LANES, SetBits};
+use crate::samples::Pattern;
 use crate::shade::{Shaders, Stored, shade_each_draw};
 use crate::tile::Tile;
 use crate::{F32, Mask, Operand, Simd, srgb};
@@ -20,7 +21,6 @@ const SIDE: usize = TILE as usize;
 
 /// Blocks in a row of a tile.
 const ACROSS: usize = (TILE / BLOCK) as usize;
-
 
 /// The rows of pixels that are shaded before they are encoded, and their blocks.
 const STRIP: usize = 8;
@@ -86,7 +86,9 @@ pub(crate) fn resolve<S: Simd>(
     tile: &mut Tile,
     colors: &mut Colors,
     shaders: &dyn Shaders,
-    backdrop: &Backdrop, rows: &mut [&mut [[u8; 4]]]) {
+    backdrop: &Backdrop,
+    rows: &mut [&mut [[u8; 4]]],
+) {
     let queue = Queue::default();
     match tile.pattern.positions.len() {
         1 => Resolver::<S, 1> { simd, tile, colors, shaders, backdrop, queue }.run(simd, rows),
@@ -96,14 +98,16 @@ pub(crate) fn resolve<S: Simd>(
 }
 
 impl<S: Simd, const N: usize> Resolver<'_, S, N> {
+    const LAYOUT: Layout = Layout::new(Pattern::of(N));
+
     /// Shades a few rows of blocks, then encodes them. Apart, each step's long chain of dependent
     /// instructions overlaps with the next block's.
     #[simd]
     fn run(&mut self, simd: S, rows: &mut [&mut [[u8; 4]]]) {
         let [across, down] = self.tile.size.map(|pixels| (pixels as usize).div_ceil(BLOCK as usize));
         for (top, rows) in (0..down).step_by(WAITING / ACROSS).zip(rows.chunks_mut(STRIP)) {
- rows.iter().for_each(|row| prefetch(simd, row));
- let mut waiting = 0;
+            rows.iter().for_each(|row| prefetch(simd, row));
+            let mut waiting = 0;
             for row in top..down.min(top + WAITING / ACROSS) {
                 for block in row * ACROSS..row * ACROSS + across {
                     if self.sum(simd, block) {
@@ -133,14 +137,14 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
         if depth.open >> (block / (2 * ACROSS) * 8 + block % ACROSS / 2) & 1 == 0 {
             return false;
         }
-        let (first, _) = depth.layout.cells(Rect::square(corner(block), BLOCK));
-        if !layers.is_empty() && (0..N).any(|k| layers.covers(depth.layout.in_block(first, k))) {
+        let (first, _) = Self::LAYOUT.cells(Rect::square(corner(block), BLOCK));
+        if !layers.is_empty() && (0..N).any(|k| layers.covers(Self::LAYOUT.in_block(first, k))) {
             self.blended(simd, block, first);
             return true;
         }
 
         // Inside a large triangle, or on the background, all samples agree.
-        let cell = |k: usize| &depth.cells[depth.layout.in_block(first, k)].ids;
+        let cell = |k: usize| &depth.cells[Self::LAYOUT.in_block(first, k)].ids;
         let (id, mut different) = (cell(0)[0], I32::splat(simd, 0));
         for k in 0..N {
             different |= I32::load_array_ref(simd, cell(k)) ^ id;
@@ -170,9 +174,13 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
             }
         }
         self.colors.sums[block % WAITING] = Stored::new(sum);
-        for sample in 1..N {
-            let group = self.group(block, &planes, sample);
-            self.enqueue(block, planes[sample], &group);
+        if N == 4 {
+            // Unrolled, the planes stay in registers.
+            each!(sample in 1 2 3 => self.enqueue(block, &planes, sample % N));
+        } else {
+            for sample in 1..N {
+                self.enqueue(block, &planes, sample);
+            }
         }
         true
     }
@@ -181,7 +189,7 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
     #[simd]
     #[inline(never)]
     fn blended(&mut self, simd: S, block: usize, first: usize) {
-        let layout = self.tile.depth.layout;
+        let layout = Self::LAYOUT;
         let (mut through, mut sum) = ([1.0.lanes(simd); N], [0.0.lanes(simd); 4]);
         for layer in 0..=MOST_LAYERS {
             let last =
@@ -225,7 +233,8 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
             }
         }
         let left = 1.0 - sum[3];
-        self.colors.sums[block % WAITING] = Stored::new(each!(k in 0 1 2 3 => sum[k] + left * self.backdrop.linear[k]));
+        self.colors.sums[block % WAITING] =
+            Stored::new(each!(k in 0 1 2 3 => sum[k] + left * self.backdrop.linear[k]));
     }
 
     /// The pixel centres of a block.
@@ -243,13 +252,19 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
     fn group(&self, block: usize, planes: &[I32<S>; N], sample: usize) -> Group<S> {
         let ids = planes[sample];
         let mut lanes = ids.simd_ne(EMPTY);
-        for earlier in &planes[..sample] {
-            lanes &= ids.simd_ne(*earlier);
-        }
+
         // The count and the sums of x and y share an integer, ten bits each.
-        let mut totals = I32::splat(self.simd, 0);
-        for (plane, [x, y]) in planes.iter().zip(self.tile.pattern.positions).skip(sample) {
-            totals = ids.simd_eq(*plane).select(totals + (1 | x << 10 | y << 20), totals);
+        let term = |sample: usize| {
+            let [x, y] = Pattern::of(N).positions[sample];
+            1 | x << 10 | y << 20
+        };
+        let mut totals = I32::splat(self.simd, term(sample));
+        for (other, plane) in planes.iter().enumerate() {
+            if other < sample {
+                lanes &= ids.simd_ne(*plane);
+            } else if other > sample {
+                totals = ids.simd_eq(*plane).select(totals + term(other), totals);
+            }
         }
         let (count, mut point) = (F32::from_int(totals & 1023), self.centres(block));
         if N > 1 && self.backdrop.centroid {
@@ -277,7 +292,8 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
     }
 
     #[inline(always)]
-    fn enqueue(&mut self, block: usize, ids: I32<S>, group: &Group<S>) {
+    fn enqueue(&mut self, block: usize, planes: &[I32<S>; N], sample: usize) {
+        let (ids, group) = (planes[sample], self.group(block, planes, sample));
         let (queue, lanes) = (&mut self.queue, group.lanes.0);
         let slots = queue.count % LANES..queue.count % LANES + LANES;
         let pixels = I32::from_fn(self.simd, |lane| lane as i32) + (block * LANES) as i32;

@@ -25,18 +25,11 @@ impl Samples {
     }
 
     pub(crate) fn pattern(self) -> &'static Pattern {
-        static ONE: Pattern = Pattern::new(&[[8, 8]], [2, 2]);
-        static FOUR: Pattern = Pattern::new(&[[6, 2], [14, 6], [2, 10], [10, 14]], [2, 0]);
-        #[rustfmt::skip]
-        static SIXTEEN: Pattern = Pattern::new(&[
-            [9, 9], [7, 5], [5, 10], [12, 7], [3, 6], [10, 13], [13, 11], [11, 3],
-            [6, 14], [8, 1], [4, 2], [2, 12], [0, 8], [15, 4], [14, 15], [1, 0],
-        ], [0, 0]);
-        match self {
-            Self::One => &ONE,
-            Self::Four => &FOUR,
-            Self::Sixteen => &SIXTEEN,
-        }
+        Pattern::of(match self {
+            Self::One => 1,
+            Self::Four => 4,
+            Self::Sixteen => 16,
+        })
     }
 }
 
@@ -53,6 +46,20 @@ pub(crate) struct Pattern {
 }
 
 impl Pattern {
+    /// The pattern with `count` samples in a pixel.
+    pub(crate) const fn of(count: usize) -> &'static Self {
+        #[rustfmt::skip]
+        const SIXTEEN: &[[i32; 2]] = &[
+            [9, 9], [7, 5], [5, 10], [12, 7], [3, 6], [10, 13], [13, 11], [11, 3],
+            [6, 14], [8, 1], [4, 2], [2, 12], [0, 8], [15, 4], [14, 15], [1, 0],
+        ];
+        match count {
+            1 => &const { Self::new(&[[8, 8]], [2, 2]) },
+            4 => &const { Self::new(&[[6, 2], [14, 6], [2, 10], [10, 14]], [2, 0]) },
+            _ => &const { Self::new(SIXTEEN, [0, 0]) },
+        }
+    }
+
     const fn new(positions: &'static [[i32; 2]], shift: [u32; 2]) -> Self {
         let (width, pixels) = (1 << shift[0], LANES / positions.len());
         let (mut lanes, mut span) = ([[0; LANES]; 2], [16, 0]);

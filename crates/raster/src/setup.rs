@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 
 use crate::cover::{self, Outcome};
+use crate::depth::Layout;
 use crate::draw::{Placed, SUBPIXELS};
 use crate::lanes::{I32, LANES, max_int, min_int};
 use crate::record::Record;
@@ -44,8 +45,13 @@ pub(crate) struct Setup<S: Simd> {
     pub(crate) y: [I32<S>; 3],
     /// By edge: 0 where a sample on it is inside, and -1 where it is not.
     pub(crate) bias: [I32<S>; 3],
-    /// By edge: the function at the first cell, for a small triangle.
-    pub(crate) first: [I32<S>; 3],
+    /// By edge: the function's change from one cell to the next, across and down.
+    pub(crate) steps: [[I32<S>; 3]; 2],
+    /// For a small triangle, the fields of its [`Span`](crate::walk::Span).
+    pub(crate) first_cell: I32<S>,
+    pub(crate) cells: [I32<S>; 2],
+    pub(crate) from_anchor: [F32<S>; 2],
+    pub(crate) edges: [I32<S>; 3],
     /// The farthest corner: x and y from the tile's, and depth.
     pub(crate) anchor: [F32<S>; 3],
     /// Depth's change for each fixed-point unit along x and y.
@@ -105,9 +111,10 @@ impl Target<'_> {
         let a = each!(k in 0 1 2 => negate_where(front, cy[k] - cy[(k + 1) % 3]));
         let b = each!(k in 0 1 2 => negate_where(front, cx[(k + 1) % 3] - cx[k]));
         let bias = each!(k in 0 1 2 => (a[k] - 1 - b[k].simd_gt(0).to_vector()) >> 31);
-        let start =
-            each!(axis in 0 1 => low[axis] >> tile.pattern.shift[axis] << (8 + tile.pattern.shift[axis]));
-        let first =
+        let Layout { shift, stride } = tile.depth.layout;
+        let cell = each!(axis in 0 1 => low[axis] >> shift[axis]);
+        let start = each!(axis in 0 1 => cell[axis] << (8 + shift[axis]));
+        let edges =
             each!(k in 0 1 2 => (a[k] * (start[0] - cx[k]) + b[k] * (start[1] - cy[k]) + bias[k]) >> 4);
 
         // Depth starts from the farthest corner, where it has the most precision to lose.
@@ -117,11 +124,26 @@ impl Target<'_> {
             anchor = each!(axis in 0 1 2 => farther.select(corner[axis], anchor[axis]));
         }
         let nearest = z[0].max(z[1]).max(z[2]);
-        let setup =
-            Setup { low, high, a, b, x: cx, y: cy, bias, first, anchor, slope: sides.slope(z), nearest };
+        let setup = Setup {
+            low,
+            high,
+            a,
+            b,
+            x: cx,
+            y: cy,
+            bias,
+            steps: each!(axis in 0 1 => each!(k in 0 1 2 => [a, b][axis][k] << (4 + shift[axis]))),
+            first_cell: cell[1] * stride as i32 + cell[0],
+            cells: each!(axis in 0 1 => (high[axis] >> shift[axis]) - cell[axis] + 1),
+            from_anchor: each!(axis in 0 1 => F32::from_int(start[axis]) - anchor[axis]),
+            edges,
+            anchor,
+            slope: sides.slope(z),
+            nearest,
+        };
 
         let [width, height] = each!(axis in 0 1 => F32::from_int(most[axis] - least[axis]) + 8.0 * SUBPIXELS);
- let short = (width * height).le(SHORT_AREA).0;
+        let short = (width * height).le(SHORT_AREA).0;
         let small =
             (short & ((high[0] - low[0] + 1) * (high[1] - low[1] + 1)).simd_le(SMALL_AREA)).to_bitmask();
         let (first_id, coverage) = (tile.records.next_id(), self.placed.coverage);

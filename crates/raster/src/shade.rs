@@ -40,7 +40,14 @@ pub(crate) trait Shaders: Sync {
     fn one(&self, level: Level, line: Line, points: &Stored<2>) -> Stored<4>;
 
     /// RGBA of the triangle that each lane names, by the shader of `draw`.
-    fn many(&self, level: Level, draw: usize, records: &Records, ids: &[i32; LANES], points: &Stored<2>) -> Stored<4>;
+    fn many(
+        &self,
+        level: Level,
+        draw: usize,
+        records: &Records,
+        ids: &[i32; LANES],
+        points: &Stored<2>,
+    ) -> Stored<4>;
 
     /// The lanes that a cut-out keeps.
     fn keeps(&self, level: Level, line: Line, points: &Stored<2>) -> u64;
@@ -52,7 +59,14 @@ impl<T: Shader> Shaders for &[Draw<'_, T>] {
         dispatch!(level, simd => Stored::new(shader.shade(&Fragments::new(line.splat(simd), points.load(simd), true))))
     }
 
-    fn many(&self, level: Level, draw: usize, records: &Records, ids: &[i32; LANES], points: &Stored<2>) -> Stored<4> {
+    fn many(
+        &self,
+        level: Level,
+        draw: usize,
+        records: &Records,
+        ids: &[i32; LANES],
+        points: &Stored<2>,
+    ) -> Stored<4> {
         let shader = self[draw].shader;
         dispatch!(level, simd => {
             Stored::new(shader.shade(&Fragments::new(records.gather(simd, ids), points.load(simd), false)))

@@ -2,14 +2,14 @@
 
 use std::fmt;
 
-use fearless_simd::{prelude::*, u64x2};
+use fearless_simd::{f32x4, prelude::*, u64x2};
 use fearless_simd_macros::simd;
 
 use crate::error::check_size;
 use crate::gather::{columns, spill};
 use crate::lanes::I32;
-use crate::mipmap::{Atlas, FULL, GAP};
-use crate::{Error, F32, Gradient, Simd, linear_from_srgb};
+use crate::mipmap::{Atlas, FULL, MOST_LEVELS, PITCH, STRIP};
+use crate::{Error, F32, Gradient, Operand, Simd, linear_from_srgb};
 
 /// What an image's red, green and blue hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,34 +109,45 @@ impl Texture {
 #[simd]
 #[inline(never)]
 fn trilinear<S: Simd, const SQUARED: bool>(
-    _simd: S,
+    simd: S,
     atlas: &Atlas,
     texels: &[u32],
     sampler: Sampler,
     uv: &Gradient<S, 2>,
 ) -> [F32<S>; 3] {
     // The level comes from the longer side of the pixel's footprint, in texels and squared.
-    let size = atlas.size.map(|side| side as f32);
+    let [width, height, ..] = atlas.places[0];
+    let size = [width, height];
     let [across, down] = each!(k in 0 1 => {
         let [u, v] = each!(axis in 0 1 => [uv.dx, uv.dy][k][axis] * size[axis]);
         u * u + v * v
     });
     let footprint = across.max(down);
-    let last = if sampler.mipmaps { (atlas.levels - 1) as f32 } else { 0.0 };
+    let last = if sampler.mipmaps { (atlas.levels - 1) as u8 as f32 } else { 0.0 };
     let level = (log2(footprint.clamp(1.0, 1e30)) * 0.5).min(last);
     let (fine, point) = (level.floor(), each!(k in 0 1 => wrap(uv.value[k], sampler.wrap[k])));
     let coarse_share = level - fine;
 
-    let mut quad = Quad::new(atlas, sampler, point, fine);
+    // Mostly all lanes are on one level, whose place is then known.
+    let shared = fine.eq(fine.0[0]).bits() == 0xffff;
+    let first = fine.truncate()[0] as usize;
+    let place = if shared { Place::shared(simd, atlas, first) } else { Place::new(atlas, fine) };
+    let mut quad = Quad::new(atlas, sampler, point, &place);
+
     if sampler.nearest {
         quad.fraction =
             each!(k in 0 1 => footprint.gt(1.0).select(quad.fraction[k], (quad.fraction[k] + 0.5).floor()));
     }
     let scale = if SQUARED { 1.0 / (FULL * FULL) } else { 1.0 / FULL };
-    let mut sum = quad.filter::<SQUARED>(atlas, texels, (1.0 - coarse_share) * scale);
+    let mut sum = quad.filter::<SQUARED>(texels, (1.0 - coarse_share) * scale);
     if coarse_share.gt(0.0).any() {
-        let quad = Quad::new(atlas, sampler, point, (fine + 1.0).min(last));
-        let coarse = quad.filter::<SQUARED>(atlas, texels, coarse_share * scale);
+        let place = if shared {
+            Place::shared(simd, atlas, first + 1)
+        } else {
+            Place::new(atlas, (fine + 1.0).min(last))
+        };
+        let quad = Quad::new(atlas, sampler, point, &place);
+        let coarse = quad.filter::<SQUARED>(texels, coarse_share * scale);
         sum = each!(k in 0 1 2 => sum[k] + coarse[k]);
     }
     // The channels were left where they lie in a texel.
@@ -163,6 +174,24 @@ fn wrap<S: Simd>(value: F32<S>, wrap: Wrap) -> F32<S> {
     folded.clamp(0.0, 1.0)
 }
 
+/// Each lane's level: its width and height, and the column and row where it starts.
+struct Place<S: Simd>([F32<S>; 4]);
+
+impl<S: Simd> Place<S> {
+    #[inline(always)]
+    fn new(atlas: &Atlas, level: F32<S>) -> Self {
+        let levels = spill(level.truncate());
+        Self(
+            columns!(lane => f32x4::load_array_ref(level.simd(), &atlas.places[levels[lane] as usize % MOST_LEVELS])),
+        )
+    }
+
+    #[inline(always)]
+    fn shared(simd: S, atlas: &Atlas, level: usize) -> Self {
+        Self(each!(k in 0 1 2 3 => atlas.places[level % MOST_LEVELS][k].lanes(simd)))
+    }
+}
+
 /// The four texels around a point, on one level.
 struct Quad<S: Simd> {
     /// The index of the top left one.
@@ -172,35 +201,29 @@ struct Quad<S: Simd> {
 
 impl<S: Simd> Quad<S> {
     #[inline(always)]
-    fn new(atlas: &Atlas, sampler: Sampler, point: [F32<S>; 2], level: F32<S>) -> Self {
-        let size = atlas.size.map(|side| side as f32);
-        let scale = F32::from_bits((127 - level.truncate()) << 23);
+    fn new(atlas: &Atlas, sampler: Sampler, point: [F32<S>; 2], Place(place): &Place<S>) -> Self {
         let texel = each!(k in 0 1 => {
-            let side = (scale * size[k]).floor().max(1.0);
             // Half a texel back to its centre, and a whole one on for the border.
-            let texel = point[k] * side + 0.5;
-            if sampler.wrap[k] == Wrap::Repeat { texel } else { texel.clamp(1.0, side) }
+            let texel = point[k] * place[k] + 0.5;
+            if sampler.wrap[k] == Wrap::Repeat { texel } else { texel.clamp(1.0, place[k]) }
         });
         let [x, y] = each!(k in 0 1 => texel[k].floor());
-        // The same place as `Atlas::start`.
-        let lower = level.gt(0.0);
-        let left = (size[0] - GAP as f32) - (scale * (2.0 * size[0])).floor() + level * GAP as f32;
-        let (column, row) = (lower.select(x + left, x), lower.select(y + (size[1] + 2.0), y));
-        Self {
-            index: row.truncate() * atlas.stride as i32 + column.truncate(),
-            fraction: [texel[0] - x, texel[1] - y],
-        }
+        let (column, row) = (x + place[2], y + place[3]);
+        // 1/7 rounds up, so a whole multiple never falls short.
+        let strip = (column * (1.0 / PITCH as f32)).truncate();
+        let index = strip * (atlas.strip_length - PITCH) as i32 + (row * STRIP as f32 + column).truncate();
+        Self { index, fraction: [texel[0] - x, texel[1] - y] }
     }
 
     /// Their bilinear mean times `scale`, with each channel still shifted as in a texel.
     #[inline(always)]
-    fn filter<const SQUARED: bool>(&self, atlas: &Atlas, texels: &[u32], scale: F32<S>) -> [F32<S>; 3] {
+    fn filter<const SQUARED: bool>(&self, texels: &[u32], scale: F32<S>) -> [F32<S>; 3] {
         let (simd, index) = (scale.simd(), spill(self.index));
-        let below = &texels[atlas.stride..];
-        let above = &texels[..below.len()];
+
         let corners = columns!(lane => {
             let at = index[lane] as u32 as usize;
-            u64x2::load_array(simd, [pair(&above[at..at + 2]), pair(&below[at..at + 2])]).bitcast()
+            let both = &texels[at..at + STRIP + 2];
+            u64x2::load_array(simd, [pair(&both[..2]), pair(&both[STRIP..])]).bitcast()
         });
         let [x, y] = self.fraction;
         let bottom = y * scale;

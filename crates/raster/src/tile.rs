@@ -5,10 +5,10 @@ use fearless_simd_macros::simd;
 use crate::bin::Entry;
 use crate::blend::Layers;
 use crate::cluster::{CLUSTER, ordered_bits};
-use crate::gather::prefetch;
 use crate::cover;
 use crate::depth::{DepthBuffer, TILE};
 use crate::draw::{Placed, middle};
+use crate::gather::prefetch;
 use crate::geometry::draw_packet;
 use crate::lanes::LANES;
 
@@ -48,7 +48,7 @@ impl Default for Tile {
             depth: DepthBuffer::default(),
             records: Records::default(),
             layers: Layers::default(),
-postponed: Vec::new(),
+            postponed: Vec::new(),
         }
     }
 }
@@ -68,7 +68,13 @@ impl Tile {
 
     /// Draws clusters nearest first, so that most hidden ones can be skipped, and blended ones last.
     #[simd]
-    pub(crate) fn draw<S: Simd>(&mut self, simd: S, draws: &[Placed], entries: &[Entry], shaders: &dyn Shaders) {
+    pub(crate) fn draw<S: Simd>(
+        &mut self,
+        simd: S,
+        draws: &[Placed],
+        entries: &[Entry],
+        shaders: &dyn Shaders,
+    ) {
         let key = |(index, entry): (u64, &Entry)| {
             let blended = draws[entry.draw as usize].coverage == Coverage::Blend;
             let distance = i32::MAX - ordered_bits(entry.nearest).max(0);
@@ -107,7 +113,7 @@ impl Tile {
                 left = left.saturating_sub(LANES);
             }
             self.depth.mark_stale(patches);
- }
- cover::postponed(simd, self);
+        }
+        cover::postponed(simd, self);
     }
 }

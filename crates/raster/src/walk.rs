@@ -36,8 +36,14 @@ impl<S: Simd> Walk<'_, S> {
     #[inline(always)]
     pub(crate) fn small(&self, grid: &Grid<S>, buffer: &mut DepthBuffer, visit: &mut impl Visit<S>) {
         for lane in SetBits(self.lanes & self.small) {
-            let (triangle, edges) = (self.triangle(lane), each!(k in 0 1 2 => self.setup.first[k][lane % LANES]));
-            triangle.scan::<S, true>(grid, buffer, triangle.rect, edges, visit);
+            let (setup, lane) = (self.setup, lane % LANES);
+            let span = Span {
+                first_cell: setup.first_cell[lane] as u32 as usize,
+                cells: each!(k in 0 1 => setup.cells[k][lane] as u32 as usize),
+                from_anchor: each!(k in 0 1 => setup.from_anchor[k].0[lane]),
+                edges: each!(k in 0 1 2 => setup.edges[k][lane]),
+            };
+            self.triangle(lane).scan::<S, true>(grid, buffer, span, visit);
         }
     }
 
@@ -52,9 +58,13 @@ impl<S: Simd> Walk<'_, S> {
         let (a, b) = (each!(k in 0 1 2 => setup.a[k][lane]), each!(k in 0 1 2 => setup.b[k][lane]));
         Triangle {
             id: Records::id(self.first_id, lane),
-            rect: Rect { low: each!(k in 0 1 => setup.low[k][lane]), high: each!(k in 0 1 => setup.high[k][lane]) },
+            rect: Rect {
+                low: each!(k in 0 1 => setup.low[k][lane]),
+                high: each!(k in 0 1 => setup.high[k][lane]),
+            },
             a,
             b,
+            steps: each!(axis in 0 1 => each!(k in 0 1 2 => setup.steps[axis][k][lane])),
             at_tile: each!(k in 0 1 2 => {
                 let to_tile = i64::from(a[k]) * i64::from(setup.x[k][lane]) + i64::from(b[k]) * i64::from(setup.y[k][lane]);
                 (i64::from(setup.bias[k][lane]) - to_tile) >> 4
@@ -87,11 +97,22 @@ pub(crate) struct Triangle {
     rect: Rect,
     a: [i32; 3],
     b: [i32; 3],
+    steps: [[i32; 3]; 2],
     /// The edge functions at the tile's corner.
     at_tile: [i64; 3],
     anchor: [f32; 3],
     slope: [f32; 2],
     pub(crate) nearest: f32,
+}
+
+/// A rectangle of cells, as one triangle sees it.
+pub(crate) struct Span {
+    first_cell: usize,
+    /// Across and down.
+    cells: [usize; 2],
+    /// The first cell's corner from the triangle's anchor, and the edge functions there.
+    from_anchor: [f32; 2],
+    edges: [i32; 3],
 }
 
 /// How a large triangle lies on a tile's patches.
@@ -147,7 +168,7 @@ impl Triangle {
             let first = whole.trailing_zeros() as usize;
             let count = ((whole >> first).trailing_ones() as usize).min(8 - first % 8);
             let run = Rect { low: Rect::patch(first).low, high: Rect::patch(first + count - 1).high };
-            self.scan::<S, false>(grid, buffer, run, [0; 3], visit);
+            self.scan::<S, false>(grid, buffer, self.span(buffer, run, [0; 3]), visit);
             whole &= !(((1 << count) - 1) << first);
         }
         for patch in SetBits(patches.seen & !patches.whole) {
@@ -157,7 +178,7 @@ impl Triangle {
                 // An edge that misses the patch can come closer and still miss it, and then fits 32 bits.
                 (self.at_tile[k] + i64::from(self.a[k]) * x + i64::from(self.b[k]) * y).max(-rise - 1).min(fall) as i32
             });
-            self.scan::<S, true>(grid, buffer, square, edges, visit);
+            self.scan::<S, true>(grid, buffer, self.span(buffer, square, edges), visit);
         }
         buffer.mark_stale(patches.seen);
     }
@@ -180,32 +201,47 @@ impl Triangle {
         (x * self.slope[0] + row_depth).min(self.nearest)
     }
 
-    /// Visits the cells of `rect`. With `EDGES`, `edges` holds the functions at its first cell's corner;
-    /// without, all of it is covered.
+    /// `rect` must start at a cell's corner.
+    #[inline(always)]
+    fn span(&self, buffer: &DepthBuffer, rect: Rect, edges: [i32; 3]) -> Span {
+        let (first_cell, cells) = buffer.layout.cells(rect);
+        Span {
+            first_cell,
+            cells,
+            from_anchor: each!(k in 0 1 => (rect.low[k] << 8) as f32 - self.anchor[k]),
+            edges,
+        }
+    }
+
+    /// Visits the cells of a span. Without `EDGES`, all of it is covered.
     #[inline(always)]
     fn scan<S: Simd, const EDGES: bool>(
         &self,
         grid: &Grid<S>,
         buffer: &mut DepthBuffer,
-        rect: Rect,
-        edges: [i32; 3],
+        span: Span,
         visit: &mut impl Visit<S>,
     ) {
         let (shift, stride) = (buffer.layout.shift, buffer.layout.stride);
-        let (mut index, [across, down]) = buffer.layout.cells(rect);
-        let [left, mut y] =
-            each!(k in 0 1 => grid.fixed[k] + ((rect.low[k] >> shift[k] << (8 + shift[k])) as f32 - self.anchor[k]));
+        let Span { first_cell: mut index, cells: [across, down], from_anchor, edges } = span;
+        let [left, mut y] = each!(k in 0 1 => grid.fixed[k] + from_anchor[k]);
         let step = each!(k in 0 1 => (256 << shift[k]) as f32);
-        let mut row = each!(k in 0 1 2 => grid.samples[0] * self.a[k] + grid.samples[1] * self.b[k] + edges[k]);
+        let mut row =
+            each!(k in 0 1 2 => grid.samples[0] * self.a[k] + grid.samples[1] * self.b[k] + edges[k]);
         for _ in 0..down {
             let (mut edges, mut x, row_depth) = (row, left, self.row_depth(y));
-            for (column, cell) in buffer.cells[index..index + across].iter_mut().enumerate() {
-                let covered = if EDGES { (edges[0] | edges[1] | edges[2]).simd_ge(0) } else { SimdMask::splat(x.simd(), true) };
+            let Some(cells) = buffer.cells.get_mut(index..index + across) else { return };
+            for (column, cell) in cells.iter_mut().enumerate() {
+                let covered = if EDGES {
+                    (edges[0] | edges[1] | edges[2]).simd_ge(0)
+                } else {
+                    SimdMask::splat(x.simd(), true)
+                };
                 visit(cell, index + column, Mask(covered), self.depth(x, row_depth), self.id);
-                edges = each!(k in 0 1 2 => edges[k] + (self.a[k] << (4 + shift[0])));
+                edges = each!(k in 0 1 2 => edges[k] + self.steps[0][k]);
                 x = x + step[0];
             }
-            row = each!(k in 0 1 2 => row[k] + (self.b[k] << (4 + shift[1])));
+            row = each!(k in 0 1 2 => row[k] + self.steps[1][k]);
             y = y + step[1];
             index += stride;
         }

@@ -23,9 +23,15 @@ fn intersecting_sheets_blend_by_depth_in_any_order() {
 
 #[test]
 fn many_layers_add_up_and_keep_straight_alpha() {
-    let sheets: Vec<Thing> = (0..40).map(|k| (k * 7 % 40) as f32 / 50.0).map(|z| Thing::sheet(z, z, [0.2, 0.4, 0.6, 0.03])).collect();
+    let sheets: Vec<Thing> = (0..40)
+        .map(|k| (k * 7 % 40) as f32 / 50.0)
+        .map(|z| Thing::sheet(z, z, [0.2, 0.4, 0.6, 0.03]))
+        .collect();
     for samples in ALL_SAMPLES {
-        for pixel in render(pass(5, 6, samples), &Vec::from_iter(sheets.iter().map(|sheet| sheet.draw(Coverage::Blend)))) {
+        for pixel in render(
+            pass(5, 6, samples),
+            &Vec::from_iter(sheets.iter().map(|sheet| sheet.draw(Coverage::Blend))),
+        ) {
             assert_color(pixel, [0.2, 0.4, 0.6], 0.0);
             assert_eq!(pixel[3], (255.0 * (1.0 - libm::pow(0.97, 40.0)) + 0.5) as u8);
         }
@@ -38,6 +44,7 @@ fn a_cut_out_is_tested_at_each_sample_and_hides_only_where_it_stays() {
     let mut leaf = Thing::sheet(0.5, 0.5, [0.0; 4]);
     leaf.1 = Paint::Colors([0.0, 1.0, 1.0, 0.0, 1.0, 0.0].map(|alpha| [0.0, 1.0, 0.0, alpha]).into());
     let wall = Thing::sheet(0.0, 0.0, [1.0, 0.0, 0.0, 1.0]);
-    let pixels = render(pass(3, 1, Samples::Four), &[leaf.draw(Coverage::Cutout), wall.draw(Coverage::Opaque)]);
+    let pixels =
+        render(pass(3, 1, Samples::Four), &[leaf.draw(Coverage::Cutout), wall.draw(Coverage::Opaque)]);
     assert_eq!(pixels, [[255, 0, 0, 255], [188, 188, 0, 255], [0, 255, 0, 255]]);
 }

@@ -16,7 +16,8 @@ fn perspective() -> DMat4 {
 /// The rows of an 8x8 picture, as `#` and `.`.
 fn sketch(draw: Draw<Paint>) -> String {
     let pixels = render(pass(8, 8, Samples::One), &[draw]);
-    let rows = pixels.chunks(8).map(|row| row.iter().map(|pixel| if pixel[3] > 0 { '#' } else { '.' }).collect());
+    let rows =
+        pixels.chunks(8).map(|row| row.iter().map(|pixel| if pixel[3] > 0 { '#' } else { '.' }).collect());
     rows.collect::<Vec<String>>().join(" ")
 }
 
@@ -29,7 +30,10 @@ fn covered(corners: &[[f32; 3]], matrix: DMat4) -> usize {
 fn corners_behind_the_eye_and_at_w_zero_give_the_half_plane_below_the_horizon() {
     for behind in [5.0, 0.0] {
         // A floor at y = -0.5 that ends 8 units away, which is a quarter of a pixel below the middle.
-        assert_eq!(covered(&[[-900.0, -0.5, -8.0], [0.0, -0.5, behind], [900.0, -0.5, -8.0]], perspective()), 32);
+        assert_eq!(
+            covered(&[[-900.0, -0.5, -8.0], [0.0, -0.5, behind], [900.0, -0.5, -8.0]], perspective()),
+            32
+        );
     }
     assert_eq!(covered(&[[-9.0, -9.0, 1.0], [9.0, -9.0, 1.0], [0.0, 9.0, 1.0]], perspective()), 0);
     assert_eq!(covered(&[[-9.0, -9.0, 0.0], [9.0, -9.0, 0.0], [0.0, 9.0, 0.0]], perspective()), 0);
@@ -45,7 +49,10 @@ fn the_near_and_far_planes_are_inside_and_beyond_them_is_not() {
 #[test]
 fn huge_triangles_fill_the_picture() {
     for size in [1e3, 1e6, 1e12] {
-        assert_eq!(covered(&[[-size, -size, -1.0], [size, -size, -1.0], [0.0, size, -1.0]], perspective()), 64);
+        assert_eq!(
+            covered(&[[-size, -size, -1.0], [size, -size, -1.0], [0.0, size, -1.0]], perspective()),
+            64
+        );
     }
 }
 
@@ -61,17 +68,29 @@ fn degenerate_and_non_finite_triangles_draw_nothing_and_spoil_nothing() {
 }
 
 #[test]
+fn a_stray_vertex_does_not_take_its_mesh_with_it() {
+    let whole = [[-9.0, -9.0, -1.0], [9.0, -9.0, -1.0], [0.0, 9.0, -1.0]];
+    let stray = [[0.0, 0.0, 5.0], [1.0, 0.0, 5.0], [0.0, 0.0, f32::MAX]];
+    assert_eq!(covered(&[whole, stray].concat(), perspective()), 64);
+}
+
+#[test]
 fn wild_numbers_give_the_same_picture_on_every_level() {
     let mut random = fastrand::Rng::with_seed(5);
     let scales = [0.0, 1e-42, 1e-20, 1e-3, 1.0, 1.0, 1.0, 50.0, 1e9, 1e25, f32::MAX, f32::NAN];
     let mut drawn = 0;
     for round in 0..60 {
-        let corners = Vec::from_iter((0..60).map(|_| [(); 3].map(|()| signed(&mut random) * scales[random.usize(..12)])));
+        let corners = Vec::from_iter(
+            (0..60).map(|_| [(); 3].map(|()| signed(&mut random) * scales[random.usize(..12)])),
+        );
         let paint = Paint::Colors(corners.iter().map(|&[r, g, b]| [r, g, b, 0.5]).collect());
-        let mesh = [Mesh::triangles, Mesh::lines, Mesh::points][round % 4 % 3](&corners, &Vec::from_iter(0..60)).unwrap();
+        let mesh =
+            [Mesh::triangles, Mesh::lines, Mesh::points][round % 4 % 3](&corners, &Vec::from_iter(0..60))
+                .unwrap();
         let mut draw = Draw::new(&mesh, &paint, if round % 5 == 0 { DMat4::IDENTITY } else { perspective() });
         draw.coverage = [Coverage::Opaque, Coverage::Blend, Coverage::Cutout][round / 20];
-        drawn += render(pass(70, 9, ALL_SAMPLES[round % 3]), &[draw]).iter().filter(|pixel| pixel[3] > 0).count();
+        drawn +=
+            render(pass(70, 9, ALL_SAMPLES[round % 3]), &[draw]).iter().filter(|pixel| pixel[3] > 0).count();
     }
     assert!(drawn > 1000);
 }
@@ -103,12 +122,24 @@ fn counter_clockwise_is_the_front() {
 fn at_equal_depth_the_earlier_draw_wins_and_a_trace_names_it() {
     // The second has a nearer corner elsewhere, so its cluster is drawn first.
     let first = Thing::sheet(0.0, 0.0, [1.0, 0.0, 0.0, 1.0]);
-    let second = Thing::new(&[[-9.0, -9.0, 0.0], [9.0, -9.0, 0.0], [0.0, 9.0, 0.0], [5.0, 5.0, 0.9], [6.0, 5.0, 0.9], [5.0, 6.0, 0.9]], WHITE);
+    let second = Thing::new(
+        &[
+            [-9.0, -9.0, 0.0],
+            [9.0, -9.0, 0.0],
+            [0.0, 9.0, 0.0],
+            [5.0, 5.0, 0.9],
+            [6.0, 5.0, 0.9],
+            [5.0, 6.0, 0.9],
+        ],
+        WHITE,
+    );
     let draws = [first.draw(Coverage::Opaque), second.draw(Coverage::Opaque)];
     assert!(render(pass(9, 9, Samples::Four), &draws).iter().all(|&pixel| pixel == [255, 0, 0, 255]));
 
     let mut hits = [None; 4];
-    pass(2, 2, Samples::Four).trace(&draws, &mut hits, |at, hit| hit.map(|hit| (at, hit.draw, hit.primitive, hit.depth))).unwrap();
+    pass(2, 2, Samples::Four)
+        .trace(&draws, &mut hits, |at, hit| hit.map(|hit| (at, hit.draw, hit.primitive, hit.depth)))
+        .unwrap();
     assert_eq!((hits[0], hits[3]), (Some(([0, 0], 0, 1, 0.5)), Some(([1, 1], 0, 0, 0.5))));
 }
 
@@ -145,10 +176,17 @@ fn centroid_shading_keeps_an_attribute_within_its_triangle() {
 
 #[test]
 fn bad_arguments_are_typed_errors() {
-    assert_eq!(Mesh::triangles(&[[0.0; 3]; 3], &[0, 1, 3]).unwrap_err(), Error::Index { index: 3, vertices: 3 });
+    assert_eq!(
+        Mesh::triangles(&[[0.0; 3]; 3], &[0, 1, 3]).unwrap_err(),
+        Error::Index { index: 3, vertices: 3 }
+    );
     assert_eq!(Mesh::lines(&[[0.0; 3]; 3], &[0, 1, 2]).unwrap_err(), Error::IndexCount(3));
     let thing = Thing::sheet(0.0, 0.0, WHITE);
-    let attempt = |width, matrix| pass(width, 1, Samples::One).draw(&[Draw::new(&thing.0, &thing.1, matrix)], &mut [[0; 4]]).unwrap_err();
+    let attempt = |width, matrix| {
+        pass(width, 1, Samples::One)
+            .draw(&[Draw::new(&thing.0, &thing.1, matrix)], &mut [[0; 4]])
+            .unwrap_err()
+    };
     assert_eq!(attempt(2, DMat4::IDENTITY), Error::PixelCount { expected: 2, actual: 1 });
     assert_eq!(attempt(40_000, DMat4::IDENTITY), Error::Size(40_000, 1));
     assert_eq!(attempt(1, DMat4::NAN), Error::Matrix(0));

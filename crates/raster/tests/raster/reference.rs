@@ -29,7 +29,8 @@ struct Vertex {
 fn project(pass: &Pass, matrix: DMat4, [x, y, z]: [f32; 3]) -> Vertex {
     let middle = DVec3::new((pass.viewport.width() / 2).into(), (pass.viewport.height() / 2).into(), 0.0);
     let matrix = DMat4::from_translation(-middle) * pass.viewport.pixel_from_clip() * matrix;
-    let [x, y, z, w] = [0, 1, 2, 3].map(|k| matrix.row(k).as_vec4()).map(|m| (x * m.x + y * m.y) + (z * m.z + m.w));
+    let [x, y, z, w] =
+        [0, 1, 2, 3].map(|k| matrix.row(k).as_vec4()).map(|m| (x * m.x + y * m.y) + (z * m.z + m.w));
     let snap = |value: f32| (256.0 * value * (1.0 / w)).round_ties_even() as i64;
     Vertex { at: [snap(x), snap(y)], depth: (z * (1.0 / w)).into(), w: w.into() }
 }
@@ -53,7 +54,8 @@ fn locate(triangle: &[Vertex], p: [i64; 2]) -> (DVec3, bool) {
 
 /// A pixel's premultiplied linear colour, and whether two triangles came too close in depth to call.
 fn pixel(pass: &Pass, vertices: &[Vertex], colors: &[[f32; 4]], cull: Cull, x: i64, y: i64) -> (DVec4, bool) {
-    let corner = [256 * (x - i64::from(pass.viewport.width() / 2)), 256 * (y - i64::from(pass.viewport.height() / 2))];
+    let corner =
+        [256 * (x - i64::from(pass.viewport.width() / 2)), 256 * (y - i64::from(pass.viewport.height() / 2))];
     let (mut sum, mut close) = (DVec4::ZERO, false);
     for offset in pattern(pass.samples) {
         let (sample, mut nearest) = ([0, 1].map(|k| corner[k] + 16 * offset[k]), None::<(f64, usize)>);
@@ -67,8 +69,10 @@ fn pixel(pass: &Pass, vertices: &[Vertex], colors: &[[f32; 4]], cull: Cull, x: i
         }
         if let Some((_, index)) = nearest {
             let triangle = &vertices[3 * index..][..3];
-            let over_w = locate(triangle, corner.map(|value| value + 128)).0 / DVec3::from([0, 1, 2].map(|k| triangle[k].w));
-            let color: DVec4 = (0..3).map(|k| DVec4::from(colors[3 * index + k].map(f64::from)) * over_w[k]).sum();
+            let over_w = locate(triangle, corner.map(|value| value + 128)).0
+                / DVec3::from([0, 1, 2].map(|k| triangle[k].w));
+            let color: DVec4 =
+                (0..3).map(|k| DVec4::from(colors[3 * index + k].map(f64::from)) * over_w[k]).sum();
             sum += (color / over_w.element_sum()).clamp(DVec4::ZERO, DVec4::ONE).with_w(1.0);
         }
     }
@@ -83,11 +87,13 @@ fn the_fast_path_equals_the_reference() {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut corners: Vec<[f32; 3]> = Vec::new();
         for size in [[0.08; 160].as_slice(), &[0.6; 60], &[5.0; 6]].concat() {
-            let centre = [4.0 * signed(&mut random), 3.0 * signed(&mut random), -8.0 + 2.0 * signed(&mut random)];
+            let centre =
+                [4.0 * signed(&mut random), 3.0 * signed(&mut random), -8.0 + 2.0 * signed(&mut random)];
             corners.extend([(); 3].map(|()| centre.map(|value| value + size * signed(&mut random))));
         }
         corners.extend_from_within(3 * 200..);
-        let colors: Vec<[f32; 4]> = corners.iter().map(|_| [(); 4].map(|()| 0.3 + 0.4 * random.f32())).collect();
+        let colors: Vec<[f32; 4]> =
+            corners.iter().map(|_| [(); 4].map(|()| 0.3 + 0.4 * random.f32())).collect();
 
         let (width, height) = [(131, 70), (65, 129), (47, 33)][seed as usize % 3];
         let pass = pass(width, height, ALL_SAMPLES[seed as usize % 3]);
@@ -99,7 +105,8 @@ fn the_fast_path_equals_the_reference() {
         let vertices: Vec<Vertex> = corners.iter().map(|&corner| project(&pass, matrix, corner)).collect();
         let mut too_close = 0;
         for (index, &actual) in (0..).zip(&pixels) {
-            let (expected, close) = pixel(&pass, &vertices, &colors, cull, index % i64::from(width), index / i64::from(width));
+            let (expected, close) =
+                pixel(&pass, &vertices, &colors, cull, index % i64::from(width), index / i64::from(width));
             assert_eq!(actual[3], (255.0 * expected.w + 0.5) as u8, "seed {seed}, pixel {index}");
             if close {
                 too_close += 1;

@@ -1,7 +1,9 @@
 //! One shader for all the tests, and the ways to run it.
 
 use nearplane_raster::glam::DMat4;
-use nearplane_raster::{Coverage, Draw, F32, Fragments, Mesh, Pass, Sampler, Samples, Shader, Simd, SimdLevel, Texture, Viewport};
+use nearplane_raster::{
+    Coverage, Draw, F32, Fragments, Mesh, Pass, Sampler, Samples, Shader, Simd, SimdLevel, Texture, Viewport,
+};
 
 pub(crate) const ALL_SAMPLES: [Samples; 3] = [Samples::One, Samples::Four, Samples::Sixteen];
 
@@ -9,7 +11,7 @@ pub(crate) enum Paint {
     /// RGBA at each vertex.
     Colors(Vec<[f32; 4]>),
     /// A texture, and coordinates at each vertex.
-    Map(Texture, Sampler, Vec<[f32; 2]>),
+    Map(Box<Texture>, Sampler, Vec<[f32; 2]>),
 }
 
 impl Shader for Paint {
@@ -83,7 +85,10 @@ pub(crate) fn srgb(linear: f64) -> f64 {
 #[track_caller]
 pub(crate) fn assert_color(pixel: [u8; 4], linear: [f64; 3], slack: f64) {
     let expected = linear.map(srgb);
-    assert!((0..3).all(|k| (f64::from(pixel[k]) - expected[k]).abs() <= 0.52 + slack), "{pixel:?} is not {expected:?}");
+    assert!(
+        (0..3).all(|k| (f64::from(pixel[k]) - expected[k]).abs() <= 0.52 + slack),
+        "{pixel:?} is not {expected:?}"
+    );
 }
 
 /// From -1 to 1.

@@ -5,10 +5,15 @@ use nearplane_raster::{Coverage, Encoding, Sampler, Samples, Texture, Wrap, line
 use crate::support::{Paint, Thing, assert_color, pass, render};
 
 /// A picture that shows the texture from `low` to `high` in u, and from 0 to 1 in v.
-fn show(texture: &Texture, sampler: Sampler, [low, high]: [f32; 2], [width, height]: [u32; 2]) -> Vec<[u8; 4]> {
+fn show(
+    texture: &Texture,
+    sampler: Sampler,
+    [low, high]: [f32; 2],
+    [width, height]: [u32; 2],
+) -> Vec<[u8; 4]> {
     let mut sheet = Thing::sheet(0.0, 0.0, [0.0; 4]);
     let [a, b, c, d] = [[low, 1.0], [high, 1.0], [high, 0.0], [low, 0.0]];
-    sheet.1 = Paint::Map(texture.clone(), sampler, vec![a, b, c, a, c, d]);
+    sheet.1 = Paint::Map(Box::new(texture.clone()), sampler, vec![a, b, c, a, c, d]);
     render(pass(width, height, Samples::One), &[sheet.draw(Coverage::Blend)])
 }
 
@@ -23,7 +28,8 @@ fn reds(pixels: Vec<[u8; 4]>) -> Vec<u8> {
 
 #[test]
 fn texel_for_pixel_gives_back_every_level() {
-    let texels = Vec::from_iter((0..=255).map(|level: u8| [level, 255 - level, level.wrapping_mul(7), level.max(1)]));
+    let texels =
+        Vec::from_iter((0..=255).map(|level: u8| [level, 255 - level, level.wrapping_mul(7), level.max(1)]));
     let texture = Texture::new(16, 16, &texels, Encoding::Srgb).unwrap();
     assert_eq!(show(&texture, Sampler::default(), [0.0, 1.0], [16, 16]), texels);
 }
@@ -57,7 +63,9 @@ fn beyond_the_edge_it_repeats_mirrors_or_clamps() {
 fn the_smallest_level_is_the_mean_in_linear_light_at_any_size() {
     let mut random = fastrand::Rng::with_seed(6);
     for (width, height) in [(1, 1), (64, 64), (37, 5), (1, 90), (255, 129)] {
-        let texels = Vec::from_iter((0..width * height).map(|k| [random.u8(..), (k % width) as u8, (k / width) as u8, 255]));
+        let texels = Vec::from_iter(
+            (0..width * height).map(|k| [random.u8(..), (k % width) as u8, (k / width) as u8, 255]),
+        );
         let sum = |k: usize| texels.iter().map(|texel| f64::from(linear_from_srgb(texel[k]))).sum::<f64>();
         let texture = Texture::new(width, height, &texels, Encoding::Srgb).unwrap();
         let mean = [0, 1, 2].map(|k| sum(k) / texels.len() as f64);

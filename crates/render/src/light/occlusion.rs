@@ -13,7 +13,7 @@ use crate::look::{Shot, V3};
 use crate::{Error, Scene};
 
 /// Occlusion is smooth, so this many texels serve a picture of any size.
-const MOST_TEXELS: f64 = 700_000.0;
+const MOST_TEXELS: f64 = 550_000.0;
 
 /// How far occluders count, in radii of the model and at most in heights of the picture.
 const REACH: f32 = 0.22;
@@ -137,16 +137,18 @@ impl Points {
     }
 
     /// A value for each texel; the default for the background.
-    fn map<T: Default + Send>(&self, value: impl Fn([i32; 2], Vec3) -> T + Sync) -> Vec<T> {
-        let width = self.size[0] as usize;
-        let of = |(k, &point): (usize, &Vec3)| {
-            if point.z.is_nan() {
-                T::default()
-            } else {
-                value([(k % width) as i32, (k / width) as i32], point)
-            }
-        };
-        self.points.par_iter().enumerate().with_min_len(4096).map(of).collect()
+    fn map<T: Clone + Default + Send>(&self, value: impl Fn([i32; 2], Vec3) -> T + Sync) -> Vec<T> {
+        let (width, mut values) = (self.size[0] as usize, vec![T::default(); self.points.len()]);
+        values.par_chunks_mut(width).zip(self.points.par_chunks(width)).enumerate().for_each(
+            |(y, (values, points))| {
+                for (x, (slot, &point)) in
+                    (0..).zip(values.iter_mut().zip(points)).filter(|(_, (_, point))| !point.z.is_nan())
+                {
+                    *slot = value([x, y as i32], point);
+                }
+            },
+        );
+        values
     }
 
     /// The unit normal, from the neighbour along each axis that is likelier to be on the same surface.

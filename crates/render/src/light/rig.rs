@@ -38,7 +38,7 @@ impl Rig {
             fill: toward(0.8, -0.05, 0.6),
             rim: toward(0.62, 0.5, -0.6),
             up: up.as_vec3(),
-back: axes[2].as_vec3(),
+            back: axes[2].as_vec3(),
             exposure: libm::exp2f(stops),
         }
     }
@@ -59,7 +59,10 @@ back: axes[2].as_vec3(),
         // camera: contrast is what makes metal read as metal.
         let (height, blur) = (direction.along(self.up), 1.0 / (0.08 + 3.5 * alpha));
         let above = smoothstep(0.5 + (height + 0.05) * blur);
-        let wall = 1.0 - smoothstep(0.5 + (0.62 - height) * blur) * smoothstep(0.6 * direction.along(self.back) + 0.55) * 0.72;
+        let wall = 1.0
+            - smoothstep(0.5 + (0.62 - height) * blur)
+                * smoothstep(0.6 * direction.along(self.back) + 0.55)
+                * 0.72;
         let room = mix(0.1 - 0.2 * height, (0.95 - 0.1 * height) * wall, above);
 
         // A soft box is a cap of this size in 1 - cosine, with an edge that softens as it grows.

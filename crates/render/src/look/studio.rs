@@ -50,7 +50,7 @@ pub(super) fn shade<S: Simd>(point: &Point<S>, base: V3<S>) -> V3<S> {
     let mut key = normal.along(rig.key).max(0.0);
     if shot.shadow_map.is_some() || shot.occlusion.is_some() {
         let position = V3::new(fragments.interpolate(&point.surface.mesh.positions));
-        if let Some(map) = &shot.shadow_map {
+        if let (Some(map), true) = (&shot.shadow_map, key.gt(0.0).any()) {
             key = key * map.light(position, smooth);
         }
         if let Some(occlusion) = &shot.occlusion {

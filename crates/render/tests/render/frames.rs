@@ -16,7 +16,9 @@ fn a_png_comes_back_whole_from_a_folder_that_did_not_exist() {
     assert_eq!(Frame::open(&path).unwrap(), frame);
 
     let bytes = fs::read(&path).unwrap();
-    for (broken, cause) in [(&bytes[..60], "c.png"), (b"version https://git-lfs.github.com/spec/v1", "LFS"), (b"", "not a PNG")] {
+    for (broken, cause) in
+        [(&bytes[..60], "c.png"), (b"version https://git-lfs.github.com/spec/v1", "LFS"), (b"", "not a PNG")]
+    {
         fs::write(&path, broken).unwrap();
         assert!(Frame::open(&path).unwrap_err().to_string().contains(cause));
     }
@@ -27,7 +29,8 @@ fn a_write_that_fails_leaves_the_old_file_and_nothing_else() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("kept.png");
     fs::write(&path, "old").unwrap();
-    let error = write_file(&path, |file| file.write_all(&[0; 99_999]).and(Err(io::ErrorKind::StorageFull.into())));
+    let error =
+        write_file(&path, |file| file.write_all(&[0; 99_999]).and(Err(io::ErrorKind::StorageFull.into())));
     assert!(error.unwrap_err().to_string().contains("kept.png"));
     assert_eq!((fs::read(&path).unwrap(), fs::read_dir(&folder).unwrap().count()), (b"old".into(), 1));
 }
@@ -35,12 +38,15 @@ fn a_write_that_fails_leaves_the_old_file_and_nothing_else() {
 #[test]
 fn comparison_counts_alpha_and_honours_both_allowances() {
     let (expected, actual) = (row(&[[9; 4], [9; 4], [9; 4]]), row(&[[9, 9, 9, 10], [9; 4], [4, 9, 9, 9]]));
-    for (levels, budget, pixels, matches) in [(0, 0, 2, false), (1, 0, 1, false), (1, 1, 1, true), (5, 0, 0, true)] {
+    for (levels, budget, pixels, matches) in
+        [(0, 0, 2, false), (1, 0, 1, false), (1, 1, 1, true), (5, 0, 0, true)]
+    {
         let mut tolerance = Tolerance::default();
         (tolerance.levels, tolerance.pixels) = (levels, budget);
         let difference = actual.compare(&expected, tolerance);
         assert_eq!((difference.pixels, difference.largest, difference.matches), (pixels, 5, matches));
-        let marked = actual.diff_image(&expected, tolerance).pixels().iter().filter(|pixel| pixel[2] == 0).count();
+        let marked =
+            actual.diff_image(&expected, tolerance).pixels().iter().filter(|pixel| pixel[2] == 0).count();
         assert_eq!(marked as u64, pixels);
     }
     let mut anything = Tolerance::default();
@@ -51,9 +57,11 @@ fn comparison_counts_alpha_and_honours_both_allowances() {
 #[test]
 fn an_assertion_fails_with_its_pictures_and_never_writes_the_reference() {
     let folder = tempfile::tempdir().unwrap();
-    let [reference, actual, diff] = ["a.png", "a.actual.png", "a.diff.png"].map(|name| folder.path().join(name));
+    let [reference, actual, diff] =
+        ["a.png", "a.actual.png", "a.diff.png"].map(|name| folder.path().join(name));
     let (old, new) = (row(&[[1; 4]]), row(&[[3; 4]]));
-    let complaint = || *panic::catch_unwind(|| new.assert_matches(&reference)).unwrap_err().downcast::<String>().unwrap();
+    let complaint =
+        || *panic::catch_unwind(|| new.assert_matches(&reference)).unwrap_err().downcast::<String>().unwrap();
 
     assert!(complaint().contains("NEARPLANE_UPDATE=1") && !reference.exists());
     old.save(&reference).unwrap();

@@ -15,11 +15,13 @@ fn transparent(width: u32, height: u32) -> Settings {
 #[test]
 fn any_shape_comes_out_whole_centred_and_large() {
     let shapes = [Vec3::ONE, Vec3::new(9.0, 0.3, 0.3), Vec3::new(0.2, 7.0, 1.0), Vec3::new(5.0, 0.1, 5.0)];
-    for (half, (width, height)) in shapes.into_iter().flat_map(|half| [(half, (200, 100)), (half, (90, 160))]) {
+    for (half, (width, height)) in shapes.into_iter().flat_map(|half| [(half, (200, 100)), (half, (90, 160))])
+    {
         for (side, orthographic) in [(Side::ThreeQuarter, false), (Side::Iso, true), (Side::Front, false)] {
             let mut settings = transparent(width, height);
             (settings.view.side, settings.view.orthographic) = (side, orthographic);
-            let [left, top, right, bottom] = margins(&scene(cuboid(Vec3::X, half)).render(&settings).unwrap());
+            let [left, top, right, bottom] =
+                margins(&scene(cuboid(Vec3::X, half)).render(&settings).unwrap());
             assert!(left.abs_diff(right) <= 2 && top.abs_diff(bottom) <= 2, "{half} {side:?}");
             let tightest = (left as f64 / f64::from(width)).min(top as f64 / f64::from(height));
             assert!((0.05..0.09).contains(&tightest), "{half} {side:?}: {tightest}");
@@ -47,7 +49,11 @@ fn scale_and_offset_do_not_change_the_picture() {
 #[test]
 fn a_lone_point_and_a_line_seen_end_on_are_drawn() {
     for (topology, count) in [(Topology::Points, 1), (Topology::Lines, 2)] {
-        let scene = scene(vec![Mesh::new(topology, [[1.0, 2.0, 3.0], [1.0, 2.0, 4.0]][..count].into(), (0..count as u32).collect())]);
+        let scene = scene(vec![Mesh::new(
+            topology,
+            [[1.0, 2.0, 3.0], [1.0, 2.0, 4.0]][..count].into(),
+            (0..count as u32).collect(),
+        )]);
         for orthographic in [false, true] {
             let mut settings = transparent(21, 21);
             (settings.view.side, settings.view.orthographic) = (Side::Front, orthographic);
@@ -58,7 +64,10 @@ fn a_lone_point_and_a_line_seen_end_on_are_drawn() {
 
 #[test]
 fn a_turntable_keeps_the_model_in_the_picture_at_one_distance() {
-    let scene = scene([cuboid(Vec3::ZERO, Vec3::new(4.0, 0.2, 0.3)), cuboid(Vec3::new(3.0, 1.0, 2.0), Vec3::splat(0.5))].concat());
+    let scene = scene(
+        [cuboid(Vec3::ZERO, Vec3::new(4.0, 0.2, 0.3)), cuboid(Vec3::new(3.0, 1.0, 2.0), Vec3::splat(0.5))]
+            .concat(),
+    );
     let [low, high] = scene.bounds();
     let cameras = scene.turntable(&transparent(80, 60), 24).unwrap();
     let from_axis = |k: usize| cameras[k].eye() - (low + high) / 2.0;
@@ -78,7 +87,9 @@ fn azimuth_elevation_and_zoom_adjust_a_given_eye() {
     settings.view.zoom = 1.5;
     assert_eq!(margins(&scene.render(&settings).unwrap()), [5; 4]);
     (settings.view.azimuth, settings.view.elevation) = (90.0, 30.0);
-    assert!(scene.camera(&settings).unwrap().eye().abs_diff_eq(DVec3::new(2.5 * 3f64.sqrt(), 2.5, 0.0), 1e-12));
+    assert!(
+        scene.camera(&settings).unwrap().eye().abs_diff_eq(DVec3::new(2.5 * 3f64.sqrt(), 2.5, 0.0), 1e-12)
+    );
 }
 
 #[test]
@@ -97,9 +108,15 @@ fn a_blank_frame_says_why() {
         let mut settings = head_on(Shading::Unlit);
         change(&mut settings);
         let frame = scene(vec![square()]).render(&settings).unwrap();
-        assert!(frame.blank_reason().is_some_and(|given| given.contains(reason)), "{reason}: {:?}", frame.blank_reason());
+        assert!(
+            frame.blank_reason().is_some_and(|given| given.contains(reason)),
+            "{reason}: {:?}",
+            frame.blank_reason()
+        );
     }
-    let glass = painted(square(), |material, _| (material.alpha_mode, material.base_color[3]) = (AlphaMode::Blend, 0.0));
+    let glass = painted(square(), |material, _| {
+        (material.alpha_mode, material.base_color[3]) = (AlphaMode::Blend, 0.0)
+    });
     assert!(glass.render(&head_on(Shading::Studio)).unwrap().blank_reason().unwrap().contains("transparent"));
 }
 

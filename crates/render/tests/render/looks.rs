@@ -20,11 +20,13 @@ fn unlit_is_grey_or_the_vertex_colour_or_the_chosen_one() {
 fn headlight_and_normals_follow_their_formulas_on_either_side() {
     for (cos, sin) in [(1.0, 0.0), (0.96, 0.28), (0.6, 0.8)] {
         for side in [1.0, -1.0] {
-            let tilted = painted(quad(Vec3::ZERO, Vec3::new(cos, 0.0, -sin) * side, Vec3::Y), |material, _| {
-                material.base_color = [0.7, 0.1, 0.0, 1.0];
-            });
+            let tilted =
+                painted(quad(Vec3::ZERO, Vec3::new(cos, 0.0, -sin) * side, Vec3::Y), |material, _| {
+                    material.base_color = [0.7, 0.1, 0.0, 1.0];
+                });
             let d = f64::from(cos);
-            let expected = [0.7, 0.1, 0.0].map(|base| srgb(base * (0.2 + 0.8 * d) + 0.15 * libm::pow(d, 32.0)));
+            let expected =
+                [0.7, 0.1, 0.0].map(|base| srgb(base * (0.2 + 0.8 * d) + 0.15 * libm::pow(d, 32.0)));
             assert_eq!(middle(&tilted, &head_on(Shading::Headlight))[..3], expected);
             let [x, _, z, _] = middle(&tilted, &head_on(Shading::Normals)).map(f32::from);
             assert!((x - 127.5 * (1.0 + sin)).abs() < 0.6 && (z - 127.5 * (1.0 + cos)).abs() < 0.6);
@@ -52,7 +54,9 @@ fn emitted_light_is_tone_mapped_as_khronos_pbr_neutral() {
         let new_peak = if peak < 0.76 { peak } else { 1.0 - 0.24 * 0.24 / (peak + 0.24 - 0.76) };
         (color * new_peak / peak).lerp(DVec3::splat(new_peak), 1.0 - 1.0 / (0.15 * (peak - new_peak) + 1.0))
     };
-    for (light, stops) in [([0.5, 0.3, 0.2], 0), ([0.4, 0.05, 0.1], 0), ([6.0, 2.0, 0.5], 0), ([0.5, 0.3, 0.2], 2)] {
+    for (light, stops) in
+        [([0.5, 0.3, 0.2], 0), ([0.4, 0.05, 0.1], 0), ([6.0, 2.0, 0.5], 0), ([0.5, 0.3, 0.2], 2)]
+    {
         let lamp = painted(square(), |material, _| {
             (material.base_color, material.specular, material.emissive) = ([0.0, 0.0, 0.0, 1.0], 0.0, light);
         });
@@ -66,7 +70,8 @@ fn emitted_light_is_tone_mapped_as_khronos_pbr_neutral() {
 #[test]
 fn a_normal_map_lights_like_the_normal_that_it_holds() {
     // Red leans toward +u, and green toward the top of the image.
-    for (texel, normal) in [([204, 128, 230, 255], [0.6, 0.0, 0.8]), ([128, 204, 230, 255], [0.0, 0.6, 0.8])] {
+    for (texel, normal) in [([204, 128, 230, 255], [0.6, 0.0, 0.8]), ([128, 204, 230, 255], [0.0, 0.6, 0.8])]
+    {
         let mut leaning = square();
         leaning.normals = vec![normal; 4];
         let expected = middle(&scene(vec![leaning]), &head_on(Shading::Studio));
@@ -97,7 +102,9 @@ fn a_mask_cuts_the_picture_and_the_data_alike() {
 
 #[test]
 fn an_edge_on_a_transparent_background_keeps_the_surface_colour() {
-    let frame = scene(vec![quad(Vec3::ZERO, Vec3::new(1.0, 0.3, 0.0), Vec3::Y)]).render(&head_on(Shading::Unlit)).unwrap();
+    let frame = scene(vec![quad(Vec3::ZERO, Vec3::new(1.0, 0.3, 0.0), Vec3::Y)])
+        .render(&head_on(Shading::Unlit))
+        .unwrap();
     let partial: Vec<_> = frame.pixels().iter().filter(|pixel| (1..255).contains(&pixel[3])).collect();
     assert!(partial.len() > 20 && partial.iter().all(|pixel| pixel[..3] == [204; 3]));
 }
@@ -120,21 +127,27 @@ fn an_open_plane_gets_no_shadow_or_occlusion_from_itself() {
         let plain = plane.render(&settings).unwrap();
         (settings.shadows, settings.ambient_occlusion) = (true, true);
         let shaded = plane.render(&settings).unwrap();
-        assert!(plain.pixels().iter().zip(shaded.pixels()).all(|(plain, shaded)| plain[3] < 255 || plain == shaded));
+        assert!(
+            plain
+                .pixels()
+                .iter()
+                .zip(shaded.pixels())
+                .all(|(plain, shaded)| plain[3] < 255 || plain == shaded)
+        );
     }
 }
 
 #[test]
 fn a_block_shadows_the_side_away_from_the_key_light_and_darkens_its_foot() {
     let wall = quad(Vec3::ZERO, Vec3::X * 2.0, Vec3::Y * 2.0);
-    let scene = scene([vec![wall], cuboid(Vec3::Z * 0.4, Vec3::splat(0.4))].concat());
+    let scene = scene([vec![wall], cuboid(Vec3::Z * 0.15, Vec3::new(0.4, 0.4, 0.15))].concat());
     let mut settings = head_on(Shading::Studio);
     settings.size = [200, 200];
     let red = |settings: &_, x, y| at(&scene.render(settings).unwrap(), x, y)[0];
     let open = red(&settings, 70, 70);
 
     settings.shadows = true;
-    assert!(red(&settings, 70, 70) == open && red(&settings, 130, 130) < open - 40);
+    assert!(red(&settings, 70, 70) == open && red(&settings, 127, 127) < open - 40);
     (settings.shadows, settings.ambient_occlusion) = (false, true);
     assert!(red(&settings, 20, 20) == open && red(&settings, 78, 100) < open - 3);
 }
@@ -142,12 +155,18 @@ fn a_block_shadows_the_side_away_from_the_key_light_and_darkens_its_foot() {
 #[test]
 fn the_ground_shadow_is_black_with_alpha_on_a_transparent_background() {
     let mut settings = head_on(Shading::Studio);
-    (settings.view.lens, settings.view.orthographic, settings.view.elevation) = (Lens::Fov(60.0), false, 40.0);
+    (settings.view.lens, settings.view.orthographic, settings.view.elevation) =
+        (Lens::Fov(60.0), false, 40.0);
     let scene = scene(cuboid(Vec3::ZERO, Vec3::splat(0.7)));
     let plain = scene.render(&settings).unwrap();
     settings.shadows = true;
     let shaded = scene.render(&settings).unwrap();
-    let ground = Vec::from_iter(plain.pixels().iter().zip(shaded.pixels()).filter(|(plain, _)| plain[3] == 0).map(|pair| pair.1));
-    assert!(ground.iter().all(|pixel| pixel[..3] == [0; 3]) && ground.iter().filter(|pixel| pixel[3] > 60).count() > 10);
+    let ground = Vec::from_iter(
+        plain.pixels().iter().zip(shaded.pixels()).filter(|(plain, _)| plain[3] == 0).map(|pair| pair.1),
+    );
+    assert!(
+        ground.iter().all(|pixel| pixel[..3] == [0; 3])
+            && ground.iter().filter(|pixel| pixel[3] > 60).count() > 10
+    );
     assert_eq!(at(&shaded, 0, 0), [0; 4]);
 }

@@ -6,7 +6,8 @@ use nearplane_render::{Frame, Lens, Scene, Settings, Shading};
 
 /// Two triangles with their diagonal marked, counter-clockwise about `across × up`.
 pub(crate) fn quad(centre: Vec3, across: Vec3, up: Vec3) -> Mesh {
-    let corners = [-across - up, across - up, across + up, up - across].map(|corner| (centre + corner).to_array());
+    let corners =
+        [-across - up, across - up, across + up, up - across].map(|corner| (centre + corner).to_array());
     let mut mesh = Mesh::new(Topology::Triangles, corners.into(), vec![0, 1, 2, 0, 2, 3]);
     mesh.uvs = vec![vec![[0.0, 1.0], [1.0, 1.0], [1.0, 0.0], [0.0, 0.0]]];
     mesh.diagonals = vec![0b100, 0b001];
@@ -20,7 +21,8 @@ pub(crate) fn square() -> Mesh {
 
 pub(crate) fn cuboid(centre: Vec3, half: Vec3) -> Vec<Mesh> {
     let axes = [Vec3::X, Vec3::Y, Vec3::Z].map(|axis| axis * half);
-    let face = |k: usize, sign: f32| quad(centre + axes[k] * sign, axes[(k + 1) % 3] * sign, axes[(k + 2) % 3]);
+    let face =
+        |k: usize, sign: f32| quad(centre + axes[k] * sign, axes[(k + 1) % 3] * sign, axes[(k + 2) % 3]);
     (0..3).flat_map(|k| [face(k, 1.0), face(k, -1.0)]).collect()
 }
 
@@ -55,12 +57,21 @@ pub(crate) fn middle(scene: &Scene, settings: &Settings) -> [u8; 4] {
 
 /// Linear light as an sRGB level, by the standard's formula.
 pub(crate) fn srgb(linear: f64) -> u8 {
-    (255.0 * if linear <= 0.003_130_8 { 12.92 * linear } else { 1.055 * libm::pow(linear, 1.0 / 2.4) - 0.055 } + 0.5) as u8
+    (255.0
+        * if linear <= 0.003_130_8 { 12.92 * linear } else { 1.055 * libm::pow(linear, 1.0 / 2.4) - 0.055 }
+        + 0.5) as u8
 }
 
 /// The margins around what is not transparent: left, top, right and bottom.
 pub(crate) fn margins(frame: &Frame) -> [usize; 4] {
     let [width, height] = frame.size().map(|side| side as usize);
-    let seen = frame.pixels().iter().enumerate().filter(|(_, pixel)| pixel[3] > 0).map(|(k, _)| (k % width, k / width));
-    seen.fold([usize::MAX; 4], |[l, t, r, b], (x, y)| [l.min(x), t.min(y), r.min(width - 1 - x), b.min(height - 1 - y)])
+    let seen = frame
+        .pixels()
+        .iter()
+        .enumerate()
+        .filter(|(_, pixel)| pixel[3] > 0)
+        .map(|(k, _)| (k % width, k / width));
+    seen.fold([usize::MAX; 4], |[l, t, r, b], (x, y)| {
+        [l.min(x), t.min(y), r.min(width - 1 - x), b.min(height - 1 - y)]
+    })
 }

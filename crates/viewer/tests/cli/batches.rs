@@ -9,7 +9,9 @@ use crate::support::{Desk, SQUARE};
 #[test]
 fn one_bad_file_does_not_stop_the_rest() {
     let desk = Desk::new();
-    for (name, text) in [("in/a.obj", SQUARE), ("in/b.obj", "f 1 2 3\n"), ("in/sub/c.OBJ", SQUARE), ("in/notes.txt", "")] {
+    for (name, text) in
+        [("in/a.obj", SQUARE), ("in/b.obj", "f 1 2 3\n"), ("in/sub/c.OBJ", SQUARE), ("in/notes.txt", "")]
+    {
         desk.write(name, text);
     }
     let run = desk.expect(2, "render in --size 16x16 -o out/{model}.png");
@@ -29,7 +31,10 @@ fn two_jobs_for_one_path_are_refused_before_any_work() {
         "--frames 2 -o out/{frame}.png --depth out/a.npy",
         "other/square.obj -o out/{model}.png --shard 1/2",
     ] {
-        assert!(desk.expect(2, &format!("render square.obj {flags}")).stderr.contains("would both be"), "{flags}");
+        assert!(
+            desk.expect(2, &format!("render square.obj {flags}")).stderr.contains("would both be"),
+            "{flags}"
+        );
     }
     assert!(!desk.path("out").exists());
 }
@@ -38,7 +43,11 @@ fn two_jobs_for_one_path_are_refused_before_any_work() {
 fn a_texture_is_not_overwritten_by_a_picture() {
     let desk = Desk::new();
     let texture = desk.read("assets/vase-glaze.png");
-    assert!(desk.expect(2, "render assets/vase.obj -o assets/{model}-glaze.png").stderr.contains("would overwrite"));
+    assert!(
+        desk.expect(2, "render assets/vase.obj -o assets/{model}-glaze.png")
+            .stderr
+            .contains("would overwrite")
+    );
     assert_eq!(desk.read("assets/vase-glaze.png"), texture);
 }
 
@@ -48,11 +57,17 @@ fn shards_share_out_every_job_once_whatever_the_order_of_arguments() {
     let flags = "--size 16x16 --frames 4";
     desk.ok(&format!("render square.obj assets/gear.stl {flags} -o all/"));
     let mut names = Vec::new();
-    for (part, models) in [(1, "square.obj assets/gear.stl"), (2, "assets/gear.stl square.obj"), (3, "square.obj assets/gear.stl")] {
+    for (part, models) in [
+        (1, "square.obj assets/gear.stl"),
+        (2, "assets/gear.stl square.obj"),
+        (3, "square.obj assets/gear.stl"),
+    ] {
         desk.ok(&format!("render {models} {flags} -o {part}/ --shard {part}/3"));
         let made = desk.list(&part.to_string());
         assert!((2..=3).contains(&made.len()));
-        assert!(made.iter().all(|name| desk.read(&format!("{part}/{name}")) == desk.read(&format!("all/{name}"))));
+        assert!(
+            made.iter().all(|name| desk.read(&format!("{part}/{name}")) == desk.read(&format!("all/{name}")))
+        );
         names.extend(made);
     }
     assert_eq!(names, desk.list("all"));
@@ -70,7 +85,8 @@ fn animations_hold_the_frames_of_the_numbered_pictures() {
     let apng = apng.into_frames().collect_frames().unwrap();
     let mut options = gif::DecodeOptions::new();
     options.set_color_output(gif::ColorOutput::RGBA);
-    let gif: Vec<_> = options.read_info(Cursor::new(desk.read("a.gif"))).unwrap().into_iter().map(Result::unwrap).collect();
+    let gif: Vec<_> =
+        options.read_info(Cursor::new(desk.read("a.gif"))).unwrap().into_iter().map(Result::unwrap).collect();
     assert_eq!((apng.len(), gif.len()), (3, 3));
 
     for k in 0..3 {
@@ -90,7 +106,16 @@ fn a_sheet_holds_each_view_as_it_is_rendered_alone() {
     let sheet = desk.frame("sheet.png");
     let rows: Vec<_> = sheet.pixels().chunks(sheet.size()[0] as usize).collect();
     for (name, left) in [("front.png", 4), ("top.png", 128)] {
-        assert!(desk.frame(name).pixels().chunks(120).zip(&rows[4..]).all(|(row, wide)| row == &wide[left..left + 120]));
-        assert!(rows[44..].iter().any(|row| row[left..left + 120].iter().any(|pixel| pixel[0] > 200)), "no label");
+        assert!(
+            desk.frame(name)
+                .pixels()
+                .chunks(120)
+                .zip(&rows[4..])
+                .all(|(row, wide)| row == &wide[left..left + 120])
+        );
+        assert!(
+            rows[44..].iter().any(|row| row[left..left + 120].iter().any(|pixel| pixel[0] > 200)),
+            "no label"
+        );
     }
 }

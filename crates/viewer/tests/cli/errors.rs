@@ -40,7 +40,11 @@ fn a_blank_frame_warns_and_strict_makes_that_an_error() {
     let line = "render square.obj --size 8x8 --eye 0,0,5 --target 0,0,9 -o a.png";
     desk.expect(2, &format!("{line} --strict"));
     assert!(!desk.path("a.png").exists());
-    assert!(desk.ok(line).stderr.contains("warning: square.obj: nothing is visible, most likely because the model is behind"));
+    assert!(
+        desk.ok(line)
+            .stderr
+            .contains("warning: square.obj: nothing is visible, most likely because the model is behind")
+    );
 }
 
 #[test]
@@ -66,7 +70,12 @@ fn a_closed_pipe_ends_the_run_quietly() {
 fn names_cannot_steer_a_terminal() {
     let desk = Desk::new();
     desk.write("\x1b[2J\u{9b}.obj", format!("mtllib \x1b]0;.mtl\no \x1b[31m\u{202e}\n{SQUARE}"));
-    for (status, line) in [(0, "info"), (0, "info --json"), (1, "render --size 8x8 --reference r/"), (2, "render -o a.png --size")] {
+    for (status, line) in [
+        (0, "info"),
+        (0, "info --json"),
+        (1, "render --size 8x8 --reference r/"),
+        (2, "render -o a.png --size"),
+    ] {
         let run = desk.expect(status, &format!("{line} '\x1b[2J\u{9b}.obj'"));
         assert!(!(run.text() + &run.stderr).contains(['\x1b', '\u{9b}', '\u{202e}']), "{line}");
     }
@@ -79,7 +88,8 @@ fn the_help_the_man_page_the_completions_and_the_manual_know_every_flag() {
     assert!(help.lines().nth(2) == Some("Examples:") && desk.ok("--help").text().contains("Examples:"));
     let manual = std::fs::read_to_string(crate::support::root().join("docs/command-line.md")).unwrap();
     let texts = [desk.ok("man").text().replace("\\-", "-"), desk.ok("completions bash").text(), manual];
-    let flags: Vec<&str> = help.lines().filter_map(|line| line.strip_prefix("      --")?.split(' ').next()).collect();
+    let flags: Vec<&str> =
+        help.lines().filter_map(|line| line.strip_prefix("      --")?.split(' ').next()).collect();
     assert!(flags.len() > 40);
     for flag in flags {
         assert!(texts.iter().all(|text| text.contains(&format!("--{flag}"))), "--{flag}");

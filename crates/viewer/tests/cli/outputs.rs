@@ -13,7 +13,11 @@ fn arrays_follow_the_npy_format() {
     desk.ok(&format!("{HEAD_ON} --depth d.npy --normals n.npy --ids i.npy"));
     let cases: [(&str, &str, &[[u8; 4]]); 3] = [
         ("d.npy", "'<f4', 'fortran_order': False, 'shape': (4, 6,)", &[5f32.to_le_bytes()]),
-        ("n.npy", "'<f4', 'fortran_order': False, 'shape': (4, 6, 3)", &[0f32, 0.0, 1.0].map(f32::to_le_bytes)),
+        (
+            "n.npy",
+            "'<f4', 'fortran_order': False, 'shape': (4, 6, 3)",
+            &[0f32, 0.0, 1.0].map(f32::to_le_bytes),
+        ),
         ("i.npy", "'<u4', 'fortran_order': False, 'shape': (4, 6,)", &[1u32.to_le_bytes()]),
     ];
     for (name, header, value) in cases {
@@ -21,7 +25,9 @@ fn arrays_follow_the_npy_format() {
         assert!(bytes.starts_with(b"\x93NUMPY\x01\x00\x76\x00") && bytes[127] == b'\n');
         assert!(String::from_utf8_lossy(&bytes[10..128]).contains(header));
         let inside = |k: usize| [8, 9, 14, 15].contains(&k);
-        let expected: Vec<u8> = (0..24).flat_map(|k| value.as_flattened().iter().map(move |&byte| byte * u8::from(inside(k)))).collect();
+        let expected: Vec<u8> = (0..24)
+            .flat_map(|k| value.as_flattened().iter().map(move |&byte| byte * u8::from(inside(k))))
+            .collect();
         assert_eq!(bytes[128..], expected);
     }
 }
@@ -30,7 +36,11 @@ fn arrays_follow_the_npy_format() {
 fn data_also_goes_to_exr_and_png() {
     let desk = Desk::new();
     desk.ok(&format!("{HEAD_ON} --depth d.exr --normals n.png --ids i.png"));
-    let depth = exr::prelude::read_first_flat_layer_from_file(desk.path("d.exr")).unwrap().layer_data.channel_data.list;
+    let depth = exr::prelude::read_first_flat_layer_from_file(desk.path("d.exr"))
+        .unwrap()
+        .layer_data
+        .channel_data
+        .list;
     assert_eq!([0, 8].map(|k| depth[0].sample_data.value_by_flat_index(k).to_f32()), [0.0, 5.0]);
     assert_eq!([0, 8].map(|k| desk.frame("n.png").pixels()[k]), [[0; 4], [128, 128, 255, 255]]);
     assert_eq!(image::open(desk.path("i.png")).unwrap().into_luma16().as_raw()[6..10], [0, 0, 1, 1]);
@@ -39,20 +49,29 @@ fn data_also_goes_to_exr_and_png() {
 #[test]
 fn a_saved_camera_gives_the_same_picture() {
     let desk = Desk::new();
-    for flags in ["", "--ortho --view top", "--intrinsics 90,80,20,30 --far inf", "--up 1,2,3 --azimuth 33 --zoom 1.7"] {
+    for flags in
+        ["", "--ortho --view top", "--intrinsics 90,80,20,30 --far inf", "--up 1,2,3 --azimuth 33 --zoom 1.7"]
+    {
         let look = "render assets/gear.stl --shadows --grid";
         desk.ok(&format!("{look} --size 70x50 {flags} -o a.png --save-camera a.json"));
         desk.ok(&format!("{look} --camera a.json -o b.png --save-camera b.json"));
-        assert!(desk.read("a.png") == desk.read("b.png") && desk.read("a.json") == desk.read("b.json"), "{flags}");
+        assert!(
+            desk.read("a.png") == desk.read("b.png") && desk.read("a.json") == desk.read("b.json"),
+            "{flags}"
+        );
     }
 }
 
 #[test]
 fn a_camera_file_has_matrices_and_intrinsics_that_agree() {
     let desk = Desk::new();
-    let camera = desk.ok("render square.obj --size 64x48 --eye 0,0,4 --intrinsics 80,60,30,20 --save-camera -").json();
-    let matrix = |key: &str| DMat4::from_cols_array_2d(&serde_json::from_value(camera[key].clone()).unwrap()).transpose();
-    let ndc = (matrix("clip_from_view") * matrix("view_from_world")).project_point3(DVec3::new(1.0, 1.0, 0.0));
+    let camera =
+        desk.ok("render square.obj --size 64x48 --eye 0,0,4 --intrinsics 80,60,30,20 --save-camera -").json();
+    let matrix = |key: &str| {
+        DMat4::from_cols_array_2d(&serde_json::from_value(camera[key].clone()).unwrap()).transpose()
+    };
+    let ndc =
+        (matrix("clip_from_view") * matrix("view_from_world")).project_point3(DVec3::new(1.0, 1.0, 0.0));
     // OpenCV puts it at (80 / 4 + 30, -60 / 4 + 20), counting from the first pixel's centre.
     assert!((32.0 * (1.0 + ndc.x) - 50.5).abs() < 1e-9 && (24.0 * (1.0 - ndc.y) - 5.5).abs() < 1e-9);
     let intrinsics: [f64; 4] = serde_json::from_value(camera["intrinsics"].clone()).unwrap();
@@ -66,7 +85,10 @@ fn a_version_1_camera_file_keeps_its_meaning() {
         "model_up": [0, 1, 0], "projection": "orthographic",
         "frustum": {"left": -3, "right": 3, "bottom": -2, "top": 2, "near": 1, "far": 9}}"#;
     desk.write("1.json", file);
-    assert_eq!(desk.ok("render square.obj --camera 1.json -o -").stdout, desk.ok(&format!("{HEAD_ON} -o -")).stdout);
+    assert_eq!(
+        desk.ok("render square.obj --camera 1.json -o -").stdout,
+        desk.ok(&format!("{HEAD_ON} -o -")).stdout
+    );
     let wider = "render square.obj --size 10x4 -o -";
     let expected = desk.ok(&format!("{wider} --eye 0,0,5 --ortho --frustum -5,5,-2,2,1,9"));
     assert_eq!(desk.ok(&format!("{wider} --camera 1.json")).stdout, expected.stdout);
@@ -82,7 +104,11 @@ fn the_ending_chooses_the_format() {
         desk.ok(&format!("render assets/vase.obj --size 48x48 -o {name}"));
         let format = image::ImageFormat::from_path(name).unwrap_or(image::ImageFormat::Png);
         let decoded = image::load_from_memory_with_format(&desk.read(name), format).unwrap().into_rgba8();
-        let error: usize = decoded.iter().zip(desk.frame("a.png").pixels().as_flattened()).map(|(a, b)| usize::from(a.abs_diff(*b))).sum();
+        let error: usize = decoded
+            .iter()
+            .zip(desk.frame("a.png").pixels().as_flattened())
+            .map(|(a, b)| usize::from(a.abs_diff(*b)))
+            .sum();
         assert!(error <= if name == "a.jpg" { 2 * decoded.len() } else { 0 }, "{name}");
     }
 }
@@ -94,7 +120,10 @@ fn info_counts_in_the_files_own_coordinates() {
     let info = desk.ok("info far.obj --json").json();
     assert_eq!([&info["triangles"], &info["lines"], &info["points"]], [1, 2, 1]);
     assert_eq!(info["bounds"], json!([[500000.5, 0.0, 0.0], [500001.0, 2.0, 3.0]]));
-    assert_eq!(info["objects"][1], json!({ "id": 2, "name": "wire", "triangles": 0, "lines": 2, "points": 1 }));
+    assert_eq!(
+        info["objects"][1],
+        json!({ "id": 2, "name": "wire", "triangles": 0, "lines": 2, "points": 1 })
+    );
     assert!(info["warnings"][0].as_str().unwrap().contains("none.mtl"));
     assert!(desk.ok("info far.obj").text().contains("1 triangle, 2 lines, 1 point"));
     desk.expect(2, "info far.obj --strict");
@@ -104,7 +133,8 @@ fn info_counts_in_the_files_own_coordinates() {
 fn bench_turns_half_a_degree_for_each_frame() {
     let desk = Desk::new();
     let camera = "assets/knot.glb --size 64x48 --eye 0,2,6 --target 0,1,0";
-    let result = desk.ok(&format!("bench {camera} --frames 5 --threads 3 --simd baseline -o last.png --stats"));
+    let result =
+        desk.ok(&format!("bench {camera} --frames 5 --threads 3 --simd baseline -o last.png --stats"));
     let json = result.json();
     assert!(json["median_ms"].is_f64() && json["threads"] == 3 && json["simd"] == "baseline");
     assert!(result.stderr.contains("visibility"));

@@ -7,7 +7,9 @@ use crate::support::{Desk, root};
 /// Each case of `tests/pictures/cases.txt`: its name, and the arguments of `render`.
 fn cases() -> impl Iterator<Item = (&'static str, String)> {
     let lines = include_str!("../pictures/cases.txt").lines().filter(|line| !line.starts_with('#'));
-    lines.filter_map(|line| line.split_once(' ')).map(|(name, words)| (name, format!("render --size 200x150 {words}")))
+    lines
+        .filter_map(|line| line.split_once(' '))
+        .map(|(name, words)| (name, format!("render --size 200x150 {words}")))
 }
 
 #[test]
@@ -16,7 +18,10 @@ fn each_picture_matches_its_reference() {
     let desk = Desk::new();
     for (name, line) in cases() {
         let reference = root().join(format!("crates/viewer/tests/pictures/{name}.png"));
-        desk.ok(&format!("{line} {update} --strict --reference {}", shlex::try_quote(reference.to_str().unwrap()).unwrap()));
+        desk.ok(&format!(
+            "{line} {update} --strict --reference {}",
+            shlex::try_quote(reference.to_str().unwrap()).unwrap()
+        ));
     }
 }
 
@@ -32,7 +37,10 @@ fn every_level_and_thread_count_gives_the_same_bytes() {
         let expected = files("");
         for level in SimdLevel::ALL.iter().filter(|level| level.is_available()) {
             for threads in [1, 2, 7] {
-                assert!(files(&format!("--simd {level} --threads {threads}")) == expected, "{name}: {level}, {threads}");
+                assert!(
+                    files(&format!("--simd {level} --threads {threads}")) == expected,
+                    "{name}: {level}, {threads}"
+                );
             }
         }
     }

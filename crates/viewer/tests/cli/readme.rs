@@ -8,7 +8,9 @@ use crate::support::{Desk, root};
 fn commands(page: &str) -> Vec<String> {
     let text = fs::read_to_string(root().join(page)).unwrap().replace("\\\n", " ");
     let blocks = text.split("```sh\n").skip(1).filter_map(|block| block.split("```").next());
-    let arguments = |line: &str| line.strip_prefix("nearplane ").or(line.strip_prefix("cargo run --release -- ")).map(str::to_owned);
+    let arguments = |line: &str| {
+        line.strip_prefix("nearplane ").or(line.strip_prefix("cargo run --release -- ")).map(str::to_owned)
+    };
     blocks.flat_map(str::lines).filter_map(arguments).collect()
 }
 
@@ -36,7 +38,8 @@ fn every_command_runs_and_the_gallery_is_what_they_draw() {
 
 #[test]
 fn ci_runs_the_readmes_test_command() {
-    let [readme, script] = ["README.md", ".ci/run"].map(|name| fs::read_to_string(root().join(name)).unwrap());
+    let [readme, script] =
+        ["README.md", ".ci/run"].map(|name| fs::read_to_string(root().join(name)).unwrap());
     let line = readme.lines().find(|line| line.starts_with("cargo test")).unwrap();
     let command = line.split('#').next().unwrap().trim();
     assert!(script.lines().any(|line| line.ends_with(command)), "{command}");

@@ -5,7 +5,8 @@ use nearplane_render::Frame;
 use crate::support::{Desk, SQUARE};
 
 /// The square covers 10 by 10 pixels, in sRGB 204 grey.
-const RENDER: &str = "render square.obj --size 20x20 --shading unlit --eye 0,0,5 --ortho --frustum -2,2,-2,2,1,9";
+const RENDER: &str =
+    "render square.obj --size 20x20 --shading unlit --eye 0,0,5 --ortho --frustum -2,2,-2,2,1,9";
 
 #[test]
 fn a_reference_is_missing_then_stored_then_broken_then_updated() {
@@ -22,7 +23,9 @@ fn a_reference_is_missing_then_stored_then_broken_then_updated() {
     assert!(desk.expect(1, &broken).text().contains("100 of 400 pixels differ, by up to 3 of 255"));
     assert_eq!(desk.list("ref"), ["a.actual.png", "a.diff.png", "a.png"]);
     assert_eq!(desk.frame("ref/a.actual.png").pixels()[210], [204, 204, 207, 255]);
-    for (status, allowance) in [(1, "tolerance 2"), (0, "tolerance 3"), (1, "max-diff-pixels 99"), (0, "max-diff-pixels 100")] {
+    for (status, allowance) in
+        [(1, "tolerance 2"), (0, "tolerance 3"), (1, "max-diff-pixels 99"), (0, "max-diff-pixels 100")]
+    {
         desk.expect(status, &format!("{broken} --{allowance}"));
     }
     assert_eq!(desk.read("ref/a.png"), stored);
@@ -36,8 +39,12 @@ fn a_reference_is_missing_then_stored_then_broken_then_updated() {
 fn with_an_output_the_failure_is_left_beside_it_and_told_as_json() {
     let desk = Desk::new();
     desk.ok(&format!("{RENDER} --reference ref/ --update"));
-    let json = desk.expect(1, &format!("{RENDER} --reference ref/ -o out/ --background #4a4f58fe --json")).json();
-    assert_eq!((desk.list("ref"), desk.list("out")), (vec!["square.png".into()], vec!["square.diff.png".into(), "square.png".into()]));
+    let json =
+        desk.expect(1, &format!("{RENDER} --reference ref/ -o out/ --background #4a4f58fe --json")).json();
+    assert_eq!(
+        (desk.list("ref"), desk.list("out")),
+        (vec!["square.png".into()], vec!["square.diff.png".into(), "square.png".into()])
+    );
     let result = &json["results"][0];
     assert_eq!((&json["ok"], &json["summary"]["different"]), (&false.into(), &1.into()));
     assert_eq!((&result["differing_pixels"], &result["largest_difference"]), (&300.into(), &1.into()));
@@ -47,7 +54,11 @@ fn with_an_output_the_failure_is_left_beside_it_and_told_as_json() {
 #[test]
 fn the_output_is_never_the_reference() {
     let desk = Desk::new();
-    assert!(desk.expect(2, &format!("{RENDER} -o ref/a.png --reference ./ref/../ref/a.png")).stderr.contains("would both be"));
+    assert!(
+        desk.expect(2, &format!("{RENDER} -o ref/a.png --reference ./ref/../ref/a.png"))
+            .stderr
+            .contains("would both be")
+    );
     assert!(desk.list("ref").is_empty());
 }
 
@@ -55,9 +66,19 @@ fn the_output_is_never_the_reference() {
 fn diff_compares_files_and_folders_as_diff_does() {
     let desk = Desk::new();
     let save = |name: &str, width: u32, alpha: u8| {
-        Frame::from_pixels(width, 1, vec![[7, 7, 7, alpha]; width as usize]).unwrap().save(desk.path(name)).unwrap();
+        Frame::from_pixels(width, 1, vec![[7, 7, 7, alpha]; width as usize])
+            .unwrap()
+            .save(desk.path(name))
+            .unwrap();
     };
-    for (name, width, alpha) in [("e/same", 1, 9), ("a/same", 1, 9), ("e/d/alpha", 1, 9), ("a/d/alpha", 1, 8), ("e/size", 1, 9), ("a/size", 2, 9)] {
+    for (name, width, alpha) in [
+        ("e/same", 1, 9),
+        ("a/same", 1, 9),
+        ("e/d/alpha", 1, 9),
+        ("a/d/alpha", 1, 8),
+        ("e/size", 1, 9),
+        ("a/size", 2, 9),
+    ] {
         save(&format!("{name}.png"), width, alpha);
     }
     save("e/gone.png", 1, 9);
@@ -89,6 +110,9 @@ fn the_report_has_failures_first_its_own_pictures_and_names_as_text() {
 
     let page = String::from_utf8(desk.read("report.html")).unwrap();
     assert!(!page.contains("<img src=x") && !page.contains("http"));
-    assert!(page.find("z&lt;img src=x onerror=alert(1)&gt;&amp;&quot;&#39;.obj").unwrap() < page.find("in/a.obj").unwrap());
+    assert!(
+        page.find("z&lt;img src=x onerror=alert(1)&gt;&amp;&quot;&#39;.obj").unwrap()
+            < page.find("in/a.obj").unwrap()
+    );
     assert_eq!(page.matches("src=\"data:image/png;base64,").count(), 3);
 }

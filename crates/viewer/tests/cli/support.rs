@@ -36,7 +36,10 @@ impl Desk {
         let desk = Self(tempfile::tempdir().unwrap());
         for (name, source) in [("assets", "assets"), ("fixtures", "crates/viewer/tests/fixtures")] {
             for entry in fs::read_dir(root().join(source)).unwrap().map(Result::unwrap) {
-                desk.write(&format!("{name}/{}", entry.file_name().display()), fs::read(entry.path()).unwrap());
+                desk.write(
+                    &format!("{name}/{}", entry.file_name().display()),
+                    fs::read(entry.path()).unwrap(),
+                );
             }
         }
         desk.write("square.obj", SQUARE);
@@ -63,14 +66,19 @@ impl Desk {
     /// The names in a folder, sorted; none if it does not exist.
     pub(crate) fn list(&self, folder: &str) -> Vec<String> {
         let entries = fs::read_dir(self.path(folder)).into_iter().flatten();
-        let mut names: Vec<String> = entries.map(|entry| entry.unwrap().file_name().display().to_string()).collect();
+        let mut names: Vec<String> =
+            entries.map(|entry| entry.unwrap().file_name().display().to_string()).collect();
         names.sort();
         names
     }
 
     pub(crate) fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_nearplane"));
-        command.args(shlex::split(line).unwrap()).current_dir(&self.0).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command
+            .args(shlex::split(line).unwrap())
+            .current_dir(&self.0)
+            .env_remove("DISPLAY")
+            .env_remove("WAYLAND_DISPLAY");
         command
     }
 
