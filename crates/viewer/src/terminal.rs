@@ -26,10 +26,32 @@ pub(crate) fn is_unprintable(c: char) -> bool {
 
 /// Writes results to standard output. A reader that has gone away is no error.
 pub(crate) fn output(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyhow::Result<()> {
-    let mut stdout = io::BufWriter::new(io::stdout().lock());
-    match write(&mut stdout).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        result => result.context("cannot write to standard output"),
+    let mut pipe = Pipe { out: io::BufWriter::new(io::stdout().lock()), closed: false };
+    let written = write(&mut pipe).and_then(|()| pipe.flush());
+    if pipe.closed { Ok(()) } else { written.context("cannot write to standard output") }
+}
+
+/// Notes a closed pipe where it happens, since an encoder may turn that error into another.
+struct Pipe<W> {
+    out: W,
+    closed: bool,
+}
+
+impl<W> Pipe<W> {
+    fn watch<T>(&mut self, result: io::Result<T>) -> io::Result<T> {
+        result.inspect_err(|error| self.closed |= error.kind() == io::ErrorKind::BrokenPipe)
+    }
+}
+
+impl<W: Write> Write for Pipe<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let result = self.out.write(bytes);
+        self.watch(result)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let result = self.out.flush();
+        self.watch(result)
     }
 }
 

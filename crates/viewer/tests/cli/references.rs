@@ -19,7 +19,7 @@ fn a_reference_is_missing_then_stored_then_broken_then_updated() {
     let stored = desk.read("ref/a.png");
     assert_eq!((desk.ok(&check).text().as_str(), desk.list("ref").len()), ("1 picture: 1 passed\n", 1));
 
-    let broken = format!("{check} --color #cccccf");
+    let broken = format!("{check} --color=#cccccf");
     assert!(desk.expect(1, &broken).text().contains("100 of 400 pixels differ, by up to 3 of 255"));
     assert_eq!(desk.list("ref"), ["a.actual.png", "a.diff.png", "a.png"]);
     assert_eq!(desk.frame("ref/a.actual.png").pixels()[210], [204, 204, 207, 255]);
@@ -40,7 +40,7 @@ fn with_an_output_the_failure_is_left_beside_it_and_told_as_json() {
     let desk = Desk::new();
     desk.ok(&format!("{RENDER} --reference ref/ --update"));
     let json =
-        desk.expect(1, &format!("{RENDER} --reference ref/ -o out/ --background #4a4f58fe --json")).json();
+        desk.expect(1, &format!("{RENDER} --reference ref/ -o out/ --background=#4a4f58fe --json")).json();
     assert_eq!(
         (desk.list("ref"), desk.list("out")),
         (vec!["square.png".into()], vec!["square.diff.png".into(), "square.png".into()])
