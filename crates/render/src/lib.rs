@@ -39,6 +39,7 @@ mod light;
 mod look;
 mod material;
 mod picture;
+mod probe;
 mod scene;
 mod settings;
 mod surfaces;

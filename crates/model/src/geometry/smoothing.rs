@@ -49,12 +49,41 @@ impl Smoother {
                 |corner: &Corner| mean.is_some_and(|mean| corner.face.dot(mean) >= self.half_crease);
             match group[0].group {
                 FLAT => group.iter_mut().for_each(|corner| corner.set(None)),
-                BY_ANGLE if !group.iter().all(is_near) => self.by_angle(group, mean),
+                BY_ANGLE if !group.iter().all(is_near) => self.by_sheet(group, mean),
                 _ => group.iter_mut().for_each(|corner| corner.set(mean)),
             }
         }
     }
 
+    /// Faces that are joined by gentle steps make one sheet with one normal, however far it curves in
+    /// all. Otherwise a seam would show along edges that are not sharp.
+    fn by_sheet(&mut self, mut corners: &mut [Corner], mean: Option<Vec3>) {
+        if corners.len() > CROWDED {
+            return self.by_angle(corners, mean);
+        }
+        while !corners.is_empty() {
+            let (mut joined, mut next) = (1, 0);
+            while next < joined {
+                let unjoined = joined..corners.len();
+                for other in unjoined {
+                    if corners[next].face.dot(corners[other].face) >= self.crease {
+                        corners.swap(joined, other);
+                        joined += 1;
+                    }
+                }
+                next += 1;
+            }
+            let sheet;
+            (sheet, corners) = corners.split_at_mut(joined);
+            let is_blunt = |normal: &Vec3| sheet.iter().all(|corner| corner.face.dot(*normal) >= self.crease);
+            match unit(weighted_sum(sheet)).filter(is_blunt) {
+                None => self.by_angle(sheet, mean),
+                normal => sheet.iter_mut().for_each(|corner| corner.set(normal)),
+            }
+        }
+    }
+
+    /// Each face takes the mean of those near it, as the tip of a cone needs.
     fn by_angle(&mut self, corners: &mut [Corner], mean: Option<Vec3>) {
         // A pool is a cell about 7 degrees wide, so there are never many more than a thousand.
         let cell = |corner: &Corner| corner.face.to_array().map(|x| (x * 8.0 + 8.5) as u8);

@@ -108,3 +108,11 @@ fn the_tip_of_a_cone_with_many_sides_follows_each_side() {
         assert!(Vec3::from(normal).dot(area.normalize().as_vec3()) > 0.98);
     }
 }
+
+#[test]
+fn a_dome_with_no_sharp_edge_has_one_normal_at_its_top() {
+    // Neighbouring faces are 37 degrees apart, and opposite ones 53.
+    let dome = "v 0 0 0.5\nv 1 1 0\nv -1 1 0\nv -1 -1 0\nv 1 -1 0\nf 1 2 3\nf 1 3 4\nf 1 4 5\nf 1 5 2\n";
+    let normals = normals_where(&load("dome.obj", dome), |position| position[2] > 0.0);
+    assert!(!normals.is_empty() && normals.iter().all(|normal| normal[2] > 0.99999), "{normals:?}");
+}

@@ -1,4 +1,4 @@
-//! Ambient occlusion, from a small picture of depth.
+//! Ambient occlusion, from a small picture of points and normals.
 //!
 //! Neighbouring texels look in different directions, in a pattern that repeats every four. A blur
 //! that keeps to each surface then averages the pattern away exactly, so there is no noise.
@@ -8,8 +8,9 @@ use nearplane_raster::{F32, Simd};
 use rayon::prelude::*;
 
 use crate::draw::draws;
-use crate::glam::{DVec3, Vec2, Vec3};
+use crate::glam::{DMat3, Vec2, Vec3};
 use crate::look::{Shot, V3};
+use crate::probe::Probe;
 use crate::{Error, Scene};
 
 /// Occlusion is smooth, so this many texels serve a picture of any size.
@@ -49,14 +50,18 @@ impl Occlusion {
         let [width, height] = full.map(|side| (side / shrink).ceil() as u32);
         let (viewport, frustum) = (Viewport::new(width, height)?, shot.camera.frustum());
 
-        let mut points = vec![Vec3::NAN; width as usize * height as usize];
-        let items = scene.solid_items(shot, shot.clip_from_scene, 0.9);
-        shot.settings.pass(viewport).trace(&draws(&items), &mut points, |[x, y], hit| {
-            hit.map_or(Vec3::NAN, |hit| {
-                let pixel = DVec3::new(f64::from(x) + 0.5, f64::from(y) + 0.5, hit.depth.into());
-                (frustum.view_from_ndc(viewport.ndc_from_pixel(pixel)) / scene.unit).as_vec3()
+        let mut seen = vec![[Vec3::NAN; 2]; width as usize * height as usize];
+        let (items, probe) =
+            (scene.solid_items(shot, shot.clip_from_scene, 0.9), Probe::new(scene, shot, viewport));
+        let (turn, eye) =
+            (DMat3::from_mat4(shot.camera.view_from_world()), scene.to_scene(shot.camera.eye()));
+        shot.settings.pass(viewport).trace(&draws(&items), &mut seen, |pixel, hit| {
+            let measured = hit.map(|hit| probe.measure(pixel, hit));
+            measured.map_or([Vec3::NAN; 2], |at| {
+                [at.point - eye, at.normal].map(|vector| (turn * vector).as_vec3())
             })
         })?;
+        let (points, normals): (_, Vec<Vec3>) = seen.into_par_iter().map(<(Vec3, Vec3)>::from).unzip();
         let points = Points { points, size: [width as i32, height as i32] };
 
         // A texel's size is `texel.x + texel.y * z`.
@@ -66,7 +71,7 @@ impl Occlusion {
         let texel = Vec2::from(texel.map(|value| value as f32));
         let radius = (scene.radius / scene.unit) as f32;
 
-        let (normals, spirals) = (points.map(|at, point| points.normal(at, point)), spirals());
+        let spirals = spirals();
         let mut open = points.map(|at, point| {
             let size = texel.x + texel.y * point.z;
             let reach = (REACH * radius / size).clamp(2.0, (REACH_IN_PICTURE * height as f32).max(2.0));
@@ -89,7 +94,7 @@ impl Occlusion {
             size: [width as f32, height as f32],
             texels_in_pixel: [(f64::from(width) / full[0]) as f32, (f64::from(height) / full[1]) as f32],
             back: back.as_vec3(),
-            offset: -back.dot(scene.to_scene(shot.camera.eye())) as f32,
+            offset: -back.dot(eye) as f32,
             tolerance: 0.004 * radius,
         })
     }
@@ -151,16 +156,6 @@ impl Points {
         values
     }
 
-    /// The unit normal, from the neighbour along each axis that is likelier to be on the same surface.
-    fn normal(&self, [x, y]: [i32; 2], point: Vec3) -> Vec3 {
-        let [across, down] = [[1, 0], [0, 1]].map(|[dx, dy]| {
-            let (ahead, behind) = (self.get([x + dx, y + dy]) - point, point - self.get([x - dx, y - dy]));
-            if ahead.z.abs() < behind.z.abs() || behind.z.is_nan() { ahead } else { behind }
-                .normalize_or_zero()
-        });
-        down.cross(across).normalize_or(Vec3::Z)
-    }
-
     /// `reach` is in texels, and `distance` is the same in scene units.
     fn openness(&self, at: [i32; 2], normal: Vec3, spiral: &[Vec2; TAPS], reach: f32, distance: f32) -> f32 {
         let (point, falloff) = (self.get(at), 0.5 / (distance * distance));
@@ -169,11 +164,11 @@ impl Points {
             let toward = self.get([at[0] + offset.x as i32, at[1] + offset.y as i32]) - point;
             let length_squared = toward.length_squared();
             // Facets that rise less than a few degrees are the surface's own. NaN adds nothing.
-            let rise = toward.dot(normal) / length_squared.sqrt() - 0.12;
+            let rise = toward.dot(normal) / length_squared.sqrt() - 0.18;
             let near = 1.0 - length_squared * falloff;
             blocked += if rise > 0.0 && near > 0.0 { rise * near } else { 0.0 };
         }
-        1.0 - blocked * (2.6 / TAPS as f32)
+        1.0 - blocked * (3.8 / TAPS as f32)
     }
 
     /// The mean of `values` along `step`, over the texels near this one's plane.

@@ -44,7 +44,7 @@ pub(super) fn shade<S: Simd>(point: &Point<S>, base: V3<S>) -> V3<S> {
     }
     let (smooth, normal) = (smooth * side, normal * side);
     let alpha = roughness * roughness;
-    let alpha_squared = (alpha * alpha + (0.5 * turning).min(0.2)).min(1.0);
+    let alpha_squared = (alpha * alpha + (0.35 * turning).min(0.06)).min(1.0);
 
     // What keeps light from it.
     let mut key = normal.along(rig.key).max(0.0);
@@ -65,7 +65,8 @@ pub(super) fn shade<S: Simd>(point: &Point<S>, base: V3<S>) -> V3<S> {
     let facing = facing.abs().clamp(1e-3, 1.0);
     let dielectric = (1.0 - metallic) * material.specular;
     let head_on = base * metallic + dielectric * DIELECTRIC;
-    let grazing = ((dielectric + metallic) * (1.0 - roughness)).min(1.0) * fifth_power(1.0 - facing);
+    // The last few degrees before a silhouette are thinner than a pixel, and would only sparkle.
+    let grazing = ((dielectric + metallic) * (1.0 - roughness)).min(1.0) * fifth_power(1.0 - facing.max(0.3));
     let fresnel = head_on * (1.0 - grazing) + grazing;
     let studio = rig.radiance(mirror, alpha_squared.sqrt()) * ambient;
     let highlight = key_highlight(rig, normal, to_eye, facing, alpha_squared + KEY_SOFTNESS) * key;
