@@ -117,7 +117,7 @@ impl Pass {
         Ok(())
     }
 
-    fn prepare<'a, T>(
+    fn prepare<'a, T: Shader>(
         &self,
         draws: &[Draw<'a, T>],
         shaders: &'a dyn Shaders,
@@ -130,7 +130,11 @@ impl Pass {
         let level = self.simd.level().ok_or(Error::Simd(self.simd))?;
         Ok(Work {
             level,
-            placed: draws.iter().map(|draw| Placed::new(draw, self.viewport)).collect(),
+            placed: draws
+                .par_iter()
+                .with_min_len(1024)
+                .map(|draw| Placed::new(draw, self.viewport))
+                .collect(),
             shaders,
         })
     }

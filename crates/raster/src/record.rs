@@ -148,11 +148,4 @@ impl Records {
             columns!(lane => f32x4::load_array_ref(simd, &starts[lane][quarter * LANES]))
         }))
     }
-
-    /// Whether all these triangles are of one draw.
-    #[inline(always)]
-    pub(crate) fn share_a_draw(&self, ids: &[i32; LANES]) -> bool {
-        let first = self.get(ids[0]).draw();
-        ids.iter().fold(0, |others, &id| others | (self.get(id).draw() ^ first)) == 0
-    }
 }

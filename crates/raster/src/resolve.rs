@@ -152,8 +152,9 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
         if different.simd_eq(0).all_true() {
             if id != EMPTY {
                 let (line, points) = (self.tile.records.get(id), Stored::new(self.centres(block)));
-                let [r, g, b, _] = self.shaders.one(simd.level(), line, &points).load(simd);
-                self.colors.sums[block % WAITING] = Stored::new([r, g, b, 1.0.lanes(simd)]);
+                let sum = &mut self.colors.sums[block % WAITING];
+                self.shaders.one(simd.level(), line, &points, sum);
+                sum.0[3] = [1.0; LANES];
             }
             return id != EMPTY;
         }
@@ -284,11 +285,13 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
         let id = ids[group.lanes.bits().trailing_zeros() as usize % LANES];
         let ids = group.lanes.0.select(ids, I32::splat(simd, id));
         let color = if ids.simd_eq(id).all_true() {
-            self.shaders.one(simd.level(), records.get(id), &points)
+            let mut color = Stored([[0.0; LANES]; 4]);
+            self.shaders.one(simd.level(), records.get(id), &points, &mut color);
+            color.load(simd)
         } else {
             shade_each_draw(simd, self.shaders, records, &ids, &points)
         };
-        each!(k in 0 1 2 3 => F32::load(simd, &color.0[k]).clamp(0.0, 1.0))
+        each!(k in 0 1 2 3 => color[k].clamp(0.0, 1.0))
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use crate::cover::{self, Outcome};
-use crate::depth::Layout;
+use crate::depth::{Layout, TILE};
 use crate::draw::{Placed, SUBPIXELS};
 use crate::lanes::{I32, LANES, max_int, min_int};
 use crate::record::Record;
@@ -111,6 +111,26 @@ impl Target<'_> {
         let a = each!(k in 0 1 2 => negate_where(front, cy[k] - cy[(k + 1) % 3]));
         let b = each!(k in 0 1 2 => negate_where(front, cx[(k + 1) % 3] - cx[k]));
         let bias = each!(k in 0 1 2 => (a[k] - 1 - b[k].simd_gt(0).to_vector()) >> 31);
+
+        let [width, height] = each!(axis in 0 1 => F32::from_int(most[axis] - least[axis]) + 8.0 * SUBPIXELS);
+        let short = (width * height).le(SHORT_AREA).0;
+        let small =
+            (short & ((high[0] - low[0] + 1) * (high[1] - low[1] + 1)).simd_le(SMALL_AREA)).to_bitmask();
+        // A long thin triangle's box reaches many tiles that the triangle misses.
+        if lanes & !small != 0 {
+            for k in 0..3 {
+                let [a, b] = each!(axis in 0 1 => F32::from_int([a, b][axis][k]));
+                let [x, y] = each!(axis in 0 1 => {
+                    let slope = [a, b][axis];
+                    slope * (slope.gt(0.0).select(TILE as f32 * SUBPIXELS, 0.0) - F32::from_int(corners[axis][k]))
+                });
+                lanes &= (x + y).ge(-1e-6 * (x.abs() + y.abs())).bits();
+            }
+            if lanes == 0 {
+                return;
+            }
+        }
+
         let Layout { shift, stride } = tile.depth.layout;
         let cell = each!(axis in 0 1 => low[axis] >> shift[axis]);
         let start = each!(axis in 0 1 => cell[axis] << (8 + shift[axis]));
@@ -142,10 +162,6 @@ impl Target<'_> {
             nearest,
         };
 
-        let [width, height] = each!(axis in 0 1 => F32::from_int(most[axis] - least[axis]) + 8.0 * SUBPIXELS);
-        let short = (width * height).le(SHORT_AREA).0;
-        let small =
-            (short & ((high[0] - low[0] + 1) * (high[1] - low[1] + 1)).simd_le(SMALL_AREA)).to_bitmask();
         let (first_id, coverage) = (tile.records.next_id(), self.placed.coverage);
         let walk = Walk { setup: &setup, lanes, small, first_id };
 

@@ -7,7 +7,7 @@ use fearless_simd::{Level, dispatch, prelude::*};
 
 use crate::lanes::{I32, LANES};
 use crate::record::{Line, Records};
-use crate::{Draw, F32, Fragments, Mask, Shader, Simd};
+use crate::{Draw, F32, Fragments, Mask, Operand, Shader, Simd};
 
 /// Vectors in memory, for any instruction set.
 #[derive(Clone, Copy)]
@@ -36,10 +36,11 @@ impl<const N: usize> Stored<N> {
 
 /// The shaders of a pass. Each method takes x and y of sixteen points.
 pub(crate) trait Shaders: Sync {
-    /// RGBA of one triangle.
-    fn one(&self, level: Level, line: Line, points: &Stored<2>) -> Stored<4>;
+    /// RGBA of one triangle, written where it is wanted.
+    fn one(&self, level: Level, line: Line, points: &Stored<2>, color: &mut Stored<4>);
 
-    /// RGBA of the triangle that each lane names, by the shader of `draw`.
+    /// RGBA of the triangle that each lane names, by the shader of `draw`. Gives the lanes that are
+    /// of that draw.
     fn many(
         &self,
         level: Level,
@@ -47,16 +48,17 @@ pub(crate) trait Shaders: Sync {
         records: &Records,
         ids: &[i32; LANES],
         points: &Stored<2>,
-    ) -> Stored<4>;
+        color: &mut Stored<4>,
+    ) -> u64;
 
     /// The lanes that a cut-out keeps.
     fn keeps(&self, level: Level, line: Line, points: &Stored<2>) -> u64;
 }
 
 impl<T: Shader> Shaders for &[Draw<'_, T>] {
-    fn one(&self, level: Level, line: Line, points: &Stored<2>) -> Stored<4> {
+    fn one(&self, level: Level, line: Line, points: &Stored<2>, color: &mut Stored<4>) {
         let shader = self[line.draw()].shader;
-        dispatch!(level, simd => Stored::new(shader.shade(&Fragments::new(line.splat(simd), points.load(simd), true))))
+        dispatch!(level, simd => *color = Stored::new(shader.shade(&Fragments::new(line.splat(simd), points.load(simd), true))));
     }
 
     fn many(
@@ -66,10 +68,14 @@ impl<T: Shader> Shaders for &[Draw<'_, T>] {
         records: &Records,
         ids: &[i32; LANES],
         points: &Stored<2>,
-    ) -> Stored<4> {
+        color: &mut Stored<4>,
+    ) -> u64 {
         let shader = self[draw].shader;
         dispatch!(level, simd => {
-            Stored::new(shader.shade(&Fragments::new(records.gather(simd, ids), points.load(simd), false)))
+            let record = records.gather(simd, ids);
+            let own = record.draw.simd_eq(draw as i32).to_bitmask();
+            *color = Stored::new(shader.shade(&Fragments::new(record, points.load(simd), false)));
+            own
         })
     }
 
@@ -87,20 +93,14 @@ pub(crate) fn shade_each_draw<S: Simd>(
     records: &Records,
     ids: &I32<S>,
     points: &Stored<2>,
-) -> Stored<4> {
-    let first = records.get(ids[0]).draw();
-    let mut color = shaders.many(simd.level(), first, records, ids, points);
-    if records.share_a_draw(ids) {
-        return color;
-    }
-    let draws = I32::from_fn(simd, |lane| records.get(ids[lane]).draw() as i32);
-    let mut left = draws.simd_ne(first as i32).to_bitmask();
+) -> [F32<S>; 4] {
+    let (mut color, mut shaded, mut left) = ([0.0.lanes(simd); 4], Stored([[0.0; LANES]; 4]), 0xffff_u64);
     while left != 0 {
-        let draw = draws[left.trailing_zeros() as usize % LANES];
-        let (same, old) = (Mask(draws.simd_eq(draw)), color.load(simd));
-        let new = shaders.many(simd.level(), draw as usize, records, ids, points).load(simd);
-        color = Stored::new(each!(k in 0 1 2 3 => same.select(new[k], old[k])));
-        left &= !same.bits();
+        let draw = records.get(ids[left.trailing_zeros() as usize % LANES]).draw();
+        let own = shaders.many(simd.level(), draw, records, ids, points, &mut shaded);
+        color =
+            each!(k in 0 1 2 3 => Mask::from_bits(simd, own).select(F32::load(simd, &shaded.0[k]), color[k]));
+        left &= !own;
     }
     color
 }

@@ -9,7 +9,7 @@ use crate::error::check_size;
 use crate::gather::{columns, spill};
 use crate::lanes::I32;
 use crate::mipmap::{Atlas, FULL, MOST_LEVELS, PITCH, STRIP};
-use crate::{Error, F32, Gradient, Operand, Simd, linear_from_srgb};
+use crate::{Error, F32, Gradient, Mask, Operand, Simd, linear_from_srgb};
 
 /// What an image's red, green and blue hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,33 +123,36 @@ fn trilinear<S: Simd, const SQUARED: bool>(
         u * u + v * v
     });
     let footprint = across.max(down);
-    let last = if sampler.mipmaps { (atlas.levels - 1) as u8 as f32 } else { 0.0 };
-    let level = (log2(footprint.clamp(1.0, 1e30)) * 0.5).min(last);
-    let (fine, point) = (level.floor(), each!(k in 0 1 => wrap(uv.value[k], sampler.wrap[k])));
-    let coarse_share = level - fine;
-
-    // Mostly all lanes are on one level, whose place is then known.
-    let shared = fine.eq(fine.0[0]).bits() == 0xffff;
-    let first = fine.truncate()[0] as usize;
-    let place = if shared { Place::shared(simd, atlas, first) } else { Place::new(atlas, fine) };
-    let mut quad = Quad::new(atlas, sampler, point, &place);
-
-    if sampler.nearest {
-        quad.fraction =
-            each!(k in 0 1 => footprint.gt(1.0).select(quad.fraction[k], (quad.fraction[k] + 0.5).floor()));
-    }
+    let point = each!(k in 0 1 => wrap(uv.value[k], sampler.wrap[k]));
     let scale = if SQUARED { 1.0 / (FULL * FULL) } else { 1.0 / FULL };
-    let mut sum = quad.filter::<SQUARED>(texels, (1.0 - coarse_share) * scale);
-    if coarse_share.gt(0.0).any() {
-        let place = if shared {
-            Place::shared(simd, atlas, first + 1)
+
+    let minified = footprint.gt(1.0);
+    let sum = if !(sampler.mipmaps && minified.any()) {
+        // As a branch, this lets the texels be fetched before the footprint is known.
+        Quad::new(atlas, sampler, point, &Place::shared(simd, atlas, 0))
+            .snapped(sampler, minified)
+            .filter::<SQUARED>(texels, scale.lanes(simd))
+    } else {
+        let level = (log2(footprint.clamp(1.0, 1e30)) * 0.5).min((atlas.levels - 1) as u8 as f32);
+        let fine = level.floor();
+        // Mostly all lanes are on one level. Counting up to it is, again, a branch that is predicted.
+        let [fine_place, coarse_place] = if fine.eq(fine.0[0]).bits() == 0xffff {
+            let mut first = 0u8;
+            while f32::from(first) < fine.0[0] {
+                first += 1;
+            }
+            each!(k in 0 1 => Place::shared(simd, atlas, usize::from(first) + k))
         } else {
-            Place::new(atlas, (fine + 1.0).min(last))
+            each!(k in 0 1 => Place::new(atlas, fine + k as f32))
         };
-        let quad = Quad::new(atlas, sampler, point, &place);
-        let coarse = quad.filter::<SQUARED>(texels, coarse_share * scale);
-        sum = each!(k in 0 1 2 => sum[k] + coarse[k]);
-    }
+        let (fine_quad, coarse_quad) = (
+            Quad::new(atlas, sampler, point, &fine_place).snapped(sampler, minified),
+            Quad::new(atlas, sampler, point, &coarse_place),
+        );
+        let fine_sum = fine_quad.filter::<SQUARED>(texels, (1.0 - (level - fine)) * scale);
+        let coarse_sum = coarse_quad.filter::<SQUARED>(texels, (level - fine) * scale);
+        each!(k in 0 1 2 => fine_sum[k] + coarse_sum[k])
+    };
     // The channels were left where they lie in a texel.
     let shift = if SQUARED { 1.0 / 1_048_576.0 } else { 1.0 / 1024.0 };
     [sum[0], sum[1] * shift, sum[2] * (shift * shift)]
@@ -215,16 +218,32 @@ impl<S: Simd> Quad<S> {
         Self { index, fraction: [texel[0] - x, texel[1] - y] }
     }
 
+    /// Moved to the nearest texel where the sampler asks for that.
+    #[inline(always)]
+    fn snapped(mut self, sampler: Sampler, minified: Mask<S>) -> Self {
+        if sampler.nearest {
+            self.fraction =
+                each!(k in 0 1 => minified.select(self.fraction[k], (self.fraction[k] + 0.5).floor()));
+        }
+        self
+    }
+
     /// Their bilinear mean times `scale`, with each channel still shifted as in a texel.
     #[inline(always)]
     fn filter<const SQUARED: bool>(&self, texels: &[u32], scale: F32<S>) -> [F32<S>; 3] {
-        let (simd, index) = (scale.simd(), spill(self.index));
-
-        let corners = columns!(lane => {
-            let at = index[lane] as u32 as usize;
-            let both = &texels[at..at + STRIP + 2];
-            u64x2::load_array(simd, [pair(&both[..2]), pair(&both[STRIP..])]).bitcast()
-        });
+        let simd = scale.simd();
+        // Under a large texel, all lanes share their four.
+        let corners = if self.index.simd_eq(self.index[0]).all_true() {
+            let both = &texels[self.index[0] as u32 as usize..][..STRIP + 2];
+            each!(k in 0 1 2 3 => f32::from_bits(both[k / 2 * STRIP + k % 2]).lanes(simd))
+        } else {
+            let index = spill(self.index);
+            columns!(lane => {
+                let at = index[lane] as u32 as usize;
+                let both = &texels[at..at + STRIP + 2];
+                u64x2::load_array(simd, [pair(&both[..2]), pair(&both[STRIP..])]).bitcast()
+            })
+        };
         let [x, y] = self.fraction;
         let bottom = y * scale;
         let top = scale - bottom;

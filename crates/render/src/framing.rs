@@ -20,8 +20,8 @@ impl Scene {
 
     /// The cameras of `frames` equal steps about the up axis, counter-clockwise as seen from above.
     ///
-    /// A fitted view shows the whole model from every angle at one distance. Give each camera to a
-    /// [`View`] that sets nothing else but `up`.
+    /// A fitted view shows the whole model from every angle at one distance. Draw each with
+    /// [`Settings::with_camera`].
     pub fn turntable(&self, settings: &Settings, frames: u32) -> Result<Vec<Camera>, Error> {
         let (view, up) = (&settings.view, self.up_axis(&settings.view));
         let pivot = view.camera.map(|camera| camera.target()).or(view.target).unwrap_or(self.centre);

@@ -1,5 +1,6 @@
 //! Everything about a picture but the model.
 
+use nearplane_projection::Camera;
 use nearplane_raster::{Cull, Pass, Samples, SimdLevel, Viewport};
 
 use crate::{Error, View};
@@ -62,6 +63,9 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// The longest side of a picture.
+    pub const MAX_SIDE: u32 = Pass::MAX_SIDE;
+
     /// The default picture at a size: the whole model in a three-quarter view, in the studio.
     pub fn new(width: u32, height: u32) -> Self {
         Self {
@@ -84,6 +88,11 @@ impl Settings {
             point_size: 3.0,
             simd: SimdLevel::best(),
         }
+    }
+
+    /// These settings seen through exactly `camera`, as one from [`Scene::turntable`](crate::Scene::turntable).
+    pub fn with_camera(&self, camera: Camera) -> Self {
+        Self { view: View { camera: Some(camera), up: self.view.up, ..View::default() }, ..self.clone() }
     }
 
     pub(crate) fn viewport(&self) -> Result<Viewport, Error> {

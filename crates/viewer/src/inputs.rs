@@ -60,6 +60,7 @@ pub(crate) struct Loaded {
     pub(crate) scene: Scene,
     /// The model's own file, and those that it refers to.
     pub(crate) files: Vec<PathBuf>,
+    #[cfg_attr(not(feature = "window"), expect(dead_code))]
     pub(crate) counts: Counts,
     /// Loading, and preparing.
     pub(crate) times: [Duration; 2],

@@ -3,12 +3,14 @@
 mod batch;
 mod camera_file;
 mod check;
+mod claims;
 mod cli;
 mod commands;
 mod encode;
 mod inputs;
 mod terminal;
 mod text;
+mod timings;
 #[cfg(feature = "window")]
 mod window;
 

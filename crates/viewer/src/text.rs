@@ -21,6 +21,7 @@ fn mix(frame: &mut Frame, [x, y]: [usize; 2], color: [u8; 4]) {
 }
 
 /// Covers a rectangle with a colour that may be translucent.
+#[cfg(feature = "window")]
 pub(crate) fn panel(frame: &mut Frame, corner: [usize; 2], size: [usize; 2], color: [u8; 4]) {
     for y in corner[1]..corner[1] + size[1] {
         (corner[0]..corner[0] + size[0]).for_each(|x| mix(frame, [x, y], color));

@@ -4,33 +4,14 @@ use std::time::Instant;
 
 use anyhow::{Context, bail};
 use nearplane_render::projection::{Camera, Viewport};
-use nearplane_render::{Frame, Scene, Settings, Side, View};
+use nearplane_render::{Frame, Scene, Side};
 
 use super::plan::{Plan, Shot};
-use crate::check::Outcome;
+use crate::check::{self, Outcome};
 use crate::cli::RenderArgs;
-use crate::commands::timings::Timings;
 use crate::inputs;
+use crate::timings::Timings;
 use crate::{camera_file, encode, terminal};
-
-/// The settings with their view replaced by an exact camera.
-pub(crate) fn with_camera(settings: &Settings, camera: Camera) -> Settings {
-    let (mut settings, up) = (settings.clone(), settings.view.up);
-    settings.view = View::default();
-    (settings.view.camera, settings.view.up) = (Some(camera), up);
-    settings
-}
-
-/// Warns of a frame that shows nothing, and gives the warning; when `strict`, fails.
-pub(crate) fn check_not_blank(frame: &Frame, name: &str, strict: bool) -> anyhow::Result<Option<String>> {
-    let Some(reason) = frame.blank_reason() else { return Ok(None) };
-    let message = format!("{name}: nothing is visible, most likely because {reason}");
-    if strict {
-        bail!(message);
-    }
-    terminal::warning(&message);
-    Ok(Some(message))
-}
 
 pub(super) struct Artist<'a> {
     args: &'a RenderArgs,
@@ -87,14 +68,14 @@ impl<'a> Artist<'a> {
     ) -> anyhow::Result<Frame> {
         let start = Instant::now();
         let camera = self.camera(scene, shot).with_context(|| shot.name.clone())?;
-        let (settings, mut frame) = (with_camera(&self.plan.settings, camera), Frame::default());
+        let (settings, mut frame) = (self.plan.settings.with_camera(camera), Frame::default());
 
         // With data alone the picture is still drawn: it is quick, and tells why a frame is blank.
         if wanted || !shot.data.is_empty() {
             let stats = scene.render_into(&settings, &mut frame).with_context(|| shot.name.clone())?;
             self.timings.add_frame(stats, start.elapsed());
         }
-        let blank = check_not_blank(&frame, &shot.name, self.args.flags.load.strict)?;
+        let blank = check::not_blank(&frame, &shot.name, self.args.flags.load.strict)?;
         for warning in scene.warnings().iter().chain(&blank) {
             if !outcome.warnings.contains(warning) {
                 outcome.warnings.push(warning.clone());

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use anyhow::{anyhow, ensure};
 use nearplane_render::{Settings, Side};
 
-use super::Claims;
 use super::template::Template;
 use crate::check::{ACTUAL_ENDING, DIFF_ENDING, Paths};
+use crate::claims::Claims;
 use crate::cli::RenderArgs;
 use crate::cli::values::{SIDES, name_of};
 use crate::encode::data::Data;

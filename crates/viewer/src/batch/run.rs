@@ -12,9 +12,9 @@ use super::draw::Artist;
 use super::plan::{Form, Job, Plan};
 use crate::check::{self, Outcome, Verdict};
 use crate::cli::RenderArgs;
-use crate::commands::timings::Timings;
 use crate::encode::{self, animation};
 use crate::terminal;
+use crate::timings::Timings;
 
 /// No more writers than can hold their frames in this many pixels.
 const PIXELS_IN_FLIGHT: usize = 1 << 26;

@@ -1,4 +1,4 @@
-//! Comparing with references, and telling how a run went.
+//! Checking pictures, and telling how a run went.
 
 mod outcome;
 mod report;
@@ -24,6 +24,17 @@ pub(crate) struct Paths {
     pub(crate) diff: PathBuf,
     /// Whether `actual` is there in any case, and not only after a failure.
     pub(crate) actual_is_written: bool,
+}
+
+/// Warns of a frame that shows nothing, and gives the warning; when `strict`, fails.
+pub(crate) fn not_blank(frame: &Frame, name: &str, strict: bool) -> anyhow::Result<Option<String>> {
+    let Some(reason) = frame.blank_reason() else { return Ok(None) };
+    let message = format!("{name}: nothing is visible, most likely because {reason}");
+    if strict {
+        anyhow::bail!(message);
+    }
+    terminal::warning(&message);
+    Ok(Some(message))
 }
 
 /// Compares, or with `--update` stores. Nothing else writes a reference.

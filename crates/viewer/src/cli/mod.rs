@@ -63,7 +63,7 @@ pub(crate) enum Command {
     /// Open models in a window, as naming no command does; H lists the keys
     View(ViewArgs),
     /// Write pictures and data, with no display
-    #[command(help_template = RENDER_HELP)]
+    #[command(help_template = RENDER_HELP, override_usage = "nearplane render [OPTIONS] <MODEL>... -o <OUT>")]
     Render(Box<RenderArgs>),
     /// Compare two PNGs, or two folders of them
     Diff(DiffArgs),

@@ -4,10 +4,9 @@ use std::time::Instant;
 
 use nearplane_render::Frame;
 
-use super::timings::Timings;
-use crate::batch::with_camera;
 use crate::cli::BenchArgs;
 use crate::encode::{self, Kind};
+use crate::timings::Timings;
 use crate::{Status, inputs, terminal};
 
 const WARM_UP_FRAMES: u32 = 2;
@@ -26,13 +25,13 @@ pub(crate) fn run(args: &BenchArgs) -> anyhow::Result<Status> {
         let start = Instant::now();
         let camera =
             first.turned(first.target(), up, f64::from(step.saturating_sub(WARM_UP_FRAMES)) / 2.0)?;
-        let stats = scene.render_into(&with_camera(&settings, camera), &mut frame)?;
+        let stats = scene.render_into(&settings.with_camera(camera), &mut frame)?;
         if step >= WARM_UP_FRAMES {
             times.push(1000.0 * start.elapsed().as_secs_f64());
             timings.add_frame(stats, start.elapsed());
         }
     }
-    crate::batch::check_not_blank(&frame, &args.model.display().to_string(), args.flags.load.strict)?;
+    crate::check::not_blank(&frame, &args.model.display().to_string(), args.flags.load.strict)?;
     if let Some((path, kind)) = output {
         let start = Instant::now();
         encode::save(path, |out| kind.write(out, &frame))?;

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use anyhow::ensure;
 use nearplane_render::Frame;
 
-use crate::batch::Claims;
 use crate::check::{self, Outcome, Paths, Verdict};
+use crate::claims::Claims;
 use crate::cli::DiffArgs;
 use crate::{Status, inputs};
 

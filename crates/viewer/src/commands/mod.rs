@@ -5,4 +5,3 @@ pub(crate) mod diff;
 pub(crate) mod info;
 pub(crate) mod manual;
 pub(crate) mod render;
-pub(crate) mod timings;

@@ -217,14 +217,10 @@ impl App {
         match result {
             Ok(new) => {
                 new.scene.warnings().iter().for_each(terminal::warning);
-                // The camera stays where it is, unless the model's bounds give the same one anyway.
-                if let Some(old) = self
-                    .model
-                    .replace(new.clone())
-                    .filter(|old| old.counts != new.counts || old.scene.bounds() != new.scene.bounds())
+                if let Some(old) = self.model.replace(new.clone())
                     && let Ok(navigator) = Navigator::new(&old.scene, &mut self.flags)
                 {
-                    navigator.pin();
+                    navigator.pin(&new.scene);
                 }
                 self.pacer.changed();
             }

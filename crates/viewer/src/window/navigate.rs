@@ -4,7 +4,6 @@ use nearplane_render::glam::{DVec2, DVec3};
 use nearplane_render::projection::{Camera, Frustum, Orbit, Viewport};
 use nearplane_render::{Lens, Scene, Settings, View};
 
-use crate::batch::with_camera;
 use crate::cli::flags::{CameraFlags, Flags};
 
 /// Degrees that a drag across the window's height turns.
@@ -33,9 +32,16 @@ impl<'a> Navigator<'a> {
         Ok(Self { scene, flags: &mut flags.camera, settings, viewport, camera })
     }
 
-    /// Fixes the view where it is, so that it no longer follows the model's bounds.
-    pub(super) fn pin(self) {
-        if self.flags.eye.is_none() && self.flags.saved.is_none() {
+    /// Fixes the view where it is, if it would move to fit the `next` version of the model.
+    pub(super) fn pin(self, next: &Scene) {
+        let pose = |camera: Camera| {
+            (
+                camera.eye(),
+                camera.target(),
+                camera.frustum().is_orthographic().then(|| camera.frustum().planes()[3]),
+            )
+        };
+        if next.camera(&self.settings).ok().map(pose) != Some(pose(self.camera)) {
             let (eye, target) = (self.camera.eye(), self.camera.target());
             self.place(eye, target, 1.0);
         }
@@ -90,7 +96,7 @@ impl<'a> Navigator<'a> {
         let (first, last) = (corner(0.0), corner(1.0));
         let make = if frustum.is_orthographic() { Frustum::orthographic } else { Frustum::new };
         let narrow = make(first.x, last.x, last.y, first.y, near, far.max(1e30 * -near.abs()))?;
-        let mut settings = with_camera(&self.settings, self.camera.with_frustum(narrow));
+        let mut settings = self.settings.with_camera(self.camera.with_frustum(narrow));
         settings.size = [1, 1];
 
         let surfaces = self.scene.surfaces(&settings)?;
