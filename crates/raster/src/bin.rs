@@ -105,7 +105,7 @@ fn project<S: Simd>(
     // Drop the boxes that are wholly outside one plane of the frustum.
     let w = boxes.centre[3];
     let size = [viewport.width() as f32, viewport.height() as f32];
-    let margin = placed.radius + SUBPIXELS;
+    let margin = placed.overhang() + SUBPIXELS;
     let [x, y] = each!(k in 0 1 => size[k] / 2.0 * SUBPIXELS + margin);
     let mut seen = (1 << (placed.mesh.clusters() - group * LANES).min(LANES)) - 1;
     for (coordinate, [low, high]) in [[-x, x], [-y, y], [0.0, 1.0]].into_iter().enumerate() {
@@ -129,7 +129,7 @@ fn project<S: Simd>(
     let in_band = x[0].min(y[0]).gt(-GUARD) & x[1].max(y[1]).lt(GUARD);
     let inside = (in_band & z[0].gt(0.0) & z[1].lt(1.0)).bits();
 
-    let (origin, margin) = (middle(viewport), placed.radius + 2.0);
+    let (origin, margin) = (middle(viewport), placed.overhang() + 2.0);
     let [[left, right], [top, bottom]] = each!(k in 0 1 => each!(side in 0 1 => {
         let fixed = [x, y][k][side] + [-margin, margin][side];
         (fixed / SUBPIXELS + origin[k] as f32).clamp(0.0, size[k] - 1.0).truncate()

@@ -66,7 +66,7 @@ pub(crate) struct Placed<'a> {
     pub(crate) rows: [[f32; 4]; 4],
     pub(crate) cull: Cull,
     pub(crate) coverage: Coverage,
-    /// How far a line or a point reaches past its corners, in fixed-point units.
+    /// Half the width of a line or a point, in fixed-point units.
     pub(crate) radius: f32,
 }
 
@@ -85,6 +85,13 @@ impl<'a> Placed<'a> {
         let (cull, width) = if draw.mesh.corners == 3 { (draw.cull, 0.0) } else { (Cull::None, draw.width) };
         let radius = if width > 0.0 { width.min(1024.0) * SUBPIXELS / 2.0 } else { 0.0 };
         Self { mesh: draw.mesh, rows, cull, coverage: draw.coverage, radius }
+    }
+
+    /// How far a primitive can reach past its corners along an axis: for a slanting line's square
+    /// end, up to √2 radii.
+    #[inline(always)]
+    pub(crate) fn overhang(&self) -> f32 {
+        1.5 * self.radius
     }
 }
 

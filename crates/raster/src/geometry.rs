@@ -66,7 +66,7 @@ fn draw_one_by_one<S: Simd>(
 ) {
     // Drop what is wholly outside one plane of the tile's own frustum.
     let placed = target.placed;
-    let margin = placed.radius + SUBPIXELS;
+    let margin = placed.overhang() + SUBPIXELS;
     let [x, y] = each!(k in 0 1 => {
         let start = target.tile.fixed[k] as f32;
         [start - margin, start + target.tile.size[k] as f32 * SUBPIXELS + margin]

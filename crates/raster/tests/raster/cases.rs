@@ -164,6 +164,20 @@ fn lines_and_points_have_their_width_and_are_clipped_and_depth_tested() {
 }
 
 #[test]
+fn a_slanting_line_keeps_its_corners_wherever_the_tiles_fall() {
+    let paint = Paint::Colors(vec![WHITE; 2]);
+    for start in (30..60).step_by(3) {
+        let [from, to] = [start, start + 14].map(|pixel| pixel as f32 / 64.0 - 1.0);
+        let line = Mesh::lines(&[[from, -from, 0.0], [to, -to, 0.0]], &[0, 1]).unwrap();
+        let mut draw = Draw::new(&line, &paint, DMat4::IDENTITY);
+        draw.width = 40.0;
+        let pixels = render(pass(128, 128, Samples::Sixteen), &[draw]);
+        let area = pixels.iter().map(|pixel| f64::from(pixel[3]) / 255.0).sum::<f64>();
+        assert!((area - 40.0 * (40.0 + 14.0 * 2f64.sqrt())).abs() < 8.0, "{area} from {start}");
+    }
+}
+
+#[test]
 fn centroid_shading_keeps_an_attribute_within_its_triangle() {
     // Red rises from 0 to 0.5 across the first quarter of the one pixel, which holds one sample.
     let mut thing = Thing::new(&[[-1.0, -9.0, 0.0], [-0.5, 0.0, 0.0], [-1.0, 9.0, 0.0]], WHITE);

@@ -1,4 +1,8 @@
 //! The commands and their flags.
+#![expect(
+    rustdoc::broken_intra_doc_links,
+    reason = "doc comments here are help text, with defaults in brackets"
+)]
 
 pub(crate) mod flags;
 pub(crate) mod values;
