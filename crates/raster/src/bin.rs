@@ -74,7 +74,7 @@ struct Boxes<'a, S: Simd> {
 
 impl<S: Simd> Boxes<'_, S> {
     /// How far `coordinate - slope * w` strays from its value at the centre.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn spread(&self, coordinate: usize, slope: F32<S>) -> F32<S> {
         let (row, w) = (self.rows[coordinate], self.rows[3]);
         let [x, y, z] = each!(k in 0 1 2 => (row[k] - slope * w[k]).abs() * self.half[k]);

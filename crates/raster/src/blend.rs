@@ -37,24 +37,24 @@ impl Layers {
         self.heads.resize(cells, END);
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn is_empty(&self) -> bool {
         self.stamps.is_empty()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn covers(&self, cell: usize) -> bool {
         self.heads[cell] != END
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn push<S: Simd>(&mut self, cell: usize, samples: Mask<S>, z: F32<S>, id: i32) {
         let next = std::mem::replace(&mut self.heads[cell], self.stamps.len() as u32);
         self.stamps.push(Stamp { depth: z.to_array(), samples: samples.bits() as u16, id, next });
     }
 
     /// Takes each sample's nearest triangle out of a cell's list, and gives their ids.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn peel<S: Simd>(&mut self, simd: S, cell: usize, records: &Records) -> [i32; LANES] {
         if !self.covers(cell) {
             return [EMPTY; LANES];

@@ -21,12 +21,12 @@ struct Quick<S: Simd> {
 }
 
 impl<S: Simd> Quick<S> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn new(simd: S) -> Self {
         Self { drawn: Mask::from_bits(simd, 0), tied: Mask::from_bits(simd, 0) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn visit(&mut self, cell: &mut Cell, covered: Mask<S>, z: F32<S>, id: i32) {
         let depth = F32::load(z.simd(), &cell.depth);
         let closer = covered & z.gt(depth);
@@ -52,7 +52,7 @@ pub(crate) fn small<S: Simd>(simd: S, tile: &mut Tile, walk: &Walk<S>) -> Outcom
         &Grid::new(simd, tile.pattern),
         &mut tile.depth,
         &mut inlined(
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             |cell, _, covered, z, id| quick.visit(cell, covered, z, id),
         ),
     );
@@ -64,7 +64,7 @@ pub(crate) fn small<S: Simd>(simd: S, tile: &mut Tile, walk: &Walk<S>) -> Outcom
 }
 
 /// Draws what [`small`] left of a packet, and tells whether its records are still needed.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(crate) fn rest<S: Simd>(
     simd: S,
     tile: &mut Tile,
@@ -106,7 +106,7 @@ fn large<S: Simd>(simd: S, tile: &mut Tile, triangle: &Triangle, may_postpone: b
         &mut tile.depth,
         &patches,
         &mut inlined(
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             |cell, _, covered, z, id| quick.visit(cell, covered, z, id),
         ),
     );
@@ -117,7 +117,7 @@ fn large<S: Simd>(simd: S, tile: &mut Tile, triangle: &Triangle, may_postpone: b
             &mut tile.depth,
             &patches,
             &mut inlined(
-                #[inline(always)]
+                #[cfg_attr(optimized, inline(always))]
                 |cell: &mut Cell, _, covered, z, id| cell.write(cell.test(covered, z, id, records), z, id),
             ),
         );
@@ -150,7 +150,7 @@ fn careful<S: Simd>(
     let (grid, layout, mut drawn) = (Grid::new(simd, pattern), depth.layout, false);
     let offsets = each!(k in 0 1 => F32::from_int(I32::load_array_ref(simd, &pattern.lanes[k])) / 16.0);
     let visit = &mut inlined(
-        #[inline(always)]
+        #[cfg_attr(optimized, inline(always))]
         |cell: &mut Cell, index: usize, covered, z, id| {
             let mut passed = cell.test(covered, z, id, records);
             if coverage == Coverage::Cutout && passed.any() {
@@ -183,7 +183,7 @@ fn careful<S: Simd>(
 }
 
 /// An attribute can stand on a closure only where that is an argument.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn inlined<S: Simd, F: FnMut(&mut Cell, usize, Mask<S>, F32<S>, i32)>(closure: F) -> F {
     closure
 }

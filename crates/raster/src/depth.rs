@@ -30,12 +30,12 @@ pub(crate) struct Rect {
 
 impl Rect {
     /// The square of `side` pixels at `low`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn square(low: [i32; 2], side: i32) -> Self {
         Self { low, high: [low[0] + side - 1, low[1] + side - 1] }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn patch(index: usize) -> Self {
         Self::square([index as i32 % 8 * PATCH, index as i32 / 8 * PATCH], PATCH)
     }
@@ -46,7 +46,7 @@ impl Rect {
     }
 
     /// The patches that it touches, of the tile at `origin`, which it must overlap.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn patches(&self, origin: [i32; 2]) -> u64 {
         let [left, top] = each!(k in 0 1 => (self.low[k] - origin[k]).max(0) / PATCH);
         let [right, bottom] = each!(k in 0 1 => (self.high[k] - origin[k]).min(TILE - 1) / PATCH);
@@ -67,7 +67,7 @@ impl Cell {
     pub(crate) const CLEAR: Self = Self { depth: [f32::MIN; LANES], ids: [EMPTY; LANES] };
 
     /// The depth test: the `covered` samples where triangle `id` is closer, or as close and earlier.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn test<S: Simd>(&self, covered: Mask<S>, z: F32<S>, id: i32, records: &Records) -> Mask<S> {
         let depth = F32::load(z.simd(), &self.depth);
         let (closer, tied) = (covered & z.gt(depth), covered & z.eq(depth));
@@ -85,7 +85,7 @@ impl Cell {
         SetBits(tied).filter(wins).map(|lane| 1 << lane).sum()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn write<S: Simd>(&mut self, samples: Mask<S>, z: F32<S>, id: i32) {
         let simd = z.simd();
         self.depth = samples.select(z, F32::load(simd, &self.depth)).to_array();
@@ -110,7 +110,7 @@ impl Layout {
     }
 
     /// The first cell that `rect` touches, and how many it touches across and down.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn cells(&self, rect: Rect) -> (usize, [usize; 2]) {
         let [x, y] = each!(k in 0 1 => (rect.low[k] >> self.shift[k]) as usize);
         let [right, bottom] = each!(k in 0 1 => (rect.high[k] >> self.shift[k]) as usize);
@@ -118,7 +118,7 @@ impl Layout {
     }
 
     /// The `k`th cell of the block whose first is `first`. A block has one for each sample.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn in_block(&self, first: usize, k: usize) -> usize {
         let across = 2 - self.shift[0];
         first + (k >> across) * self.stride + (k & ((1 << across) - 1))
@@ -151,7 +151,7 @@ impl DepthBuffer {
     }
 
     /// Makes `patches` ready to be drawn to.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn open(&mut self, patches: u64) {
         for patch in SetBits(patches & !self.open) {
             let (first, [across, down]) = self.layout.cells(Rect::patch(patch));
@@ -162,13 +162,13 @@ impl DepthBuffer {
         self.open |= patches;
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn mark_stale(&mut self, patches: u64) {
         self.stale |= patches;
     }
 
     /// Whether something no nearer than `nearest` would be hidden in all of `patches`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn hides_all<S: Simd>(&mut self, simd: S, patches: u64, nearest: f32) -> bool {
         let doubtful = patches & !self.known_to_hide(simd, nearest);
         if doubtful & !self.stale != 0 {
@@ -183,20 +183,20 @@ impl DepthBuffer {
         true
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn known_to_hide<S: Simd>(&self, simd: S, nearest: f32) -> u64 {
         self.hidden(&[nearest.lanes(simd); 4])
     }
 
     /// The patches that are known to hide something no nearer than a depth for each.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn hidden<S: Simd>(&self, nearest: &PerPatch<S>) -> u64 {
         let (rows, _) = self.farthest.as_chunks();
         patch_set(each!(k in 0 1 2 3 => F32::load(nearest[k].simd(), &rows[k]).gt(nearest[k])))
     }
 
     /// Notes that `patches` will be covered by something no farther than a depth for each.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn promise<S: Simd>(&mut self, patches: u64, farthest: &PerPatch<S>) {
         let (rows, _) = self.farthest.as_chunks_mut();
         each!(k in 0 1 2 3 => {
@@ -207,7 +207,7 @@ impl DepthBuffer {
     }
 
     /// Brings what is known of `patches` up to date.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn refresh<S: Simd>(&mut self, simd: S, patches: u64) {
         for patch in SetBits(patches & self.stale) {
             let (first, [across, down]) = self.layout.cells(Rect::patch(patch));
@@ -226,13 +226,13 @@ impl DepthBuffer {
 /// A value for each patch of a tile, in rows.
 pub(crate) type PerPatch<S> = [F32<S>; 4];
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(crate) fn patch_set<S: Simd>(masks: [Mask<S>; 4]) -> u64 {
     masks[0].bits() | masks[1].bits() << 16 | masks[2].bits() << 32 | masks[3].bits() << 48
 }
 
 /// A block's ids with a pixel in each lane, for each sample; `cells` gives those of its `k`th cell.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(crate) fn by_sample<'a, S: Simd, const N: usize>(
     simd: S,
     cells: impl Fn(usize) -> &'a [i32; LANES],

@@ -89,7 +89,7 @@ impl<'a> Placed<'a> {
 
     /// How far a primitive can reach past its corners along an axis: for a slanting line's square
     /// end, up to √2 radii.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn overhang(&self) -> f32 {
         1.5 * self.radius
     }

@@ -17,12 +17,12 @@ macro_rules! columns {
 }
 pub(crate) use columns;
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(crate) fn join<S: Simd>([a, b, c, d]: [f32x4<S>; 4]) -> F32<S> {
     F32(a.combine(b).combine(c.combine(d)))
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(crate) fn split<S: Simd>(lanes: F32<S>) -> [f32x4<S>; 4] {
     let (low, high) = lanes.0.split();
     let ((a, b), (c, d)) = (low.split(), high.split());
@@ -30,7 +30,7 @@ pub(crate) fn split<S: Simd>(lanes: F32<S>) -> [f32x4<S>; 4] {
 }
 
 /// Transposes each of the four 4x4 matrices that lie side by side in four vectors.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(crate) fn transpose<S: Simd>(rows: [F32<S>; 4]) -> [F32<S>; 4] {
     let [(a, b), (c, d)] = [zip(rows[0], rows[2]), zip(rows[1], rows[3])];
     let [(x, y), (z, w)] = [zip(a, c), zip(b, d)];
@@ -39,7 +39,7 @@ pub(crate) fn transpose<S: Simd>(rows: [F32<S>; 4]) -> [F32<S>; 4] {
 
 /// Interleaves within each group of four lanes. That is one instruction at any width, but there is
 /// no portable way to ask for it.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn zip<S: Simd>(a: F32<S>, b: F32<S>) -> (F32<S>, F32<S>) {
     #[cfg(target_arch = "x86_64")]
     {
@@ -67,7 +67,7 @@ mod x86 {
     use fearless_simd::{f32x8, f32x16, kernel, prelude::*};
 
     kernel!(
-        #[inline(always)]
+        #[cfg_attr(optimized, inline(always))]
         pub(super) fn prefetch(_simd: Sse2, start: *const i8, bytes: usize) {
             for line in 0..bytes.div_ceil(64) {
                 _mm_prefetch::<_MM_HINT_T1>(start.wrapping_add(64 * line));
@@ -76,7 +76,7 @@ mod x86 {
     );
 
     kernel!(
-        #[inline(always)]
+        #[cfg_attr(optimized, inline(always))]
         pub(super) fn zip_512(simd: Avx512, arrays: [[f32; 16]; 2]) -> [[f32; 16]; 2] {
             let [a, b] = each!(k in 0 1 => f32x16::load_array(simd, arrays[k]).into());
             let zipped = [_mm512_unpacklo_ps(a, b), _mm512_unpackhi_ps(a, b)];
@@ -85,7 +85,7 @@ mod x86 {
     );
 
     kernel!(
-        #[inline(always)]
+        #[cfg_attr(optimized, inline(always))]
         pub(super) fn zip_256(simd: Avx2, arrays: [[f32; 16]; 2]) -> [[f32; 16]; 2] {
             let [a, b] = each!(k in 0 1 => f32x16::load_array(simd, arrays[k]).split());
             let low =
@@ -135,13 +135,13 @@ fn one_by_one<S: Simd, const N: usize>(simd: S, table: &[[f32; N]], index: &[i32
 
 /// Lanes as an array in memory. Left to itself the compiler extracts them one by one, which takes
 /// the vector units that the rest of a kernel needs.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(crate) fn spill<S: Simd>(lanes: I32<S>) -> [i32; LANES] {
     std::hint::black_box(lanes.to_array())
 }
 
 /// Asks for memory that will be needed soon.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(crate) fn prefetch<S: Simd, T>(simd: S, values: &[T]) {
     #[cfg(target_arch = "x86_64")]
     if let Some(sse2) = simd.level().as_sse2() {

@@ -11,13 +11,13 @@ use crate::setup::{Target, Triangles};
 use crate::{F32, Mask, Operand, Simd};
 
 /// One row of a matrix times sixteen points.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(crate) fn transform<S: Simd>(row: [f32; 4], [x, y, z]: [F32<S>; 3]) -> F32<S> {
     (x * row[0] + y * row[1]) + (z * row[2] + row[3])
 }
 
 /// Draws the `lanes` of a packet. `inside` says that none of them needs clipping.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(crate) fn draw_packet<S: Simd>(simd: S, target: &mut Target, packet: &Packet, lanes: u64, inside: bool) {
     let placed = target.placed;
     let clip = each!(corner in 0 1 2 => {
@@ -48,7 +48,7 @@ pub(crate) fn draw_packet<S: Simd>(simd: S, target: &mut Target, packet: &Packet
 }
 
 /// The clipper's own test, so that a shared corner is inside for both or for neither.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn is_inside<S: Simd>([x, y, z, w]: [F32<S>; 4]) -> Mask<S> {
     let band = w * GUARD;
     x.abs().le(band) & y.abs().le(band) & z.ge(0.0) & z.le(w) & w.ge(LEAST_W) & band.lt(f32::MAX)
@@ -113,7 +113,7 @@ struct Projected {
 
 impl Projected {
     /// Divides as the unclipped path does, so that a shared corner snaps to the same point.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn new(corner: &Corner) -> Self {
         let [x, y, z, w] = corner.position.to_array().map(|value| value as f32);
         let inverse_w = 1.0 / w;
@@ -127,7 +127,7 @@ impl Projected {
 }
 
 /// The rectangle around a line, with square ends; for a point, a square. It faces the front.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn widen(start: Projected, end: Projected, placed: &Placed) -> [Projected; 4] {
     let along = (end.point - start.point).normalize_or(Vec2::X) * placed.radius;
     let across = along.perp();
@@ -146,7 +146,7 @@ struct Pieces {
 }
 
 impl Pieces {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn push(&mut self, corners: [Projected; 3], packet: &Packet, lane: usize) {
         for (k, Projected { point, z, inverse_w, weights }) in corners.into_iter().enumerate() {
             for (field, value) in

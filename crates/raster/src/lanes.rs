@@ -40,14 +40,14 @@ pub trait Operand<S: Simd>: Copy + sealed::Sealed {
 }
 
 impl<S: Simd> Operand<S> for f32 {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn lanes(self, simd: S) -> F32<S> {
         F32(f32x16::splat(simd, self))
     }
 }
 
 impl<S: Simd> Operand<S> for F32<S> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn lanes(self, _: S) -> Self {
         self
     }
@@ -57,7 +57,7 @@ macro_rules! arithmetic {
     ($($trait:ident $method:ident),*) => {$(
         impl<S: Simd, T: Operand<S>> ops::$trait<T> for F32<S> {
             type Output = Self;
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn $method(self, other: T) -> Self {
                 Self(self.0.$method(other.lanes(self.simd()).0))
             }
@@ -65,7 +65,7 @@ macro_rules! arithmetic {
 
         impl<S: Simd> ops::$trait<F32<S>> for f32 {
             type Output = F32<S>;
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn $method(self, other: F32<S>) -> F32<S> {
                 other.splat(self).$method(other)
             }
@@ -78,7 +78,7 @@ arithmetic!(Add add, Sub sub, Mul mul, Div div);
 macro_rules! comparisons {
     ($($method:ident $inner:ident $doc:literal),*) => {$(
         #[doc = $doc]
-        #[inline(always)]
+        #[cfg_attr(optimized, inline(always))]
         pub fn $method(self, other: impl Operand<S>) -> Mask<S> {
             Mask(self.0.$inner(other.lanes(self.simd()).0))
         }
@@ -87,7 +87,7 @@ macro_rules! comparisons {
 
 impl<S: Simd> F32<S> {
     /// Sixteen copies of `value`, for the same instruction set as `self`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn splat(self, value: f32) -> Self {
         value.lanes(self.simd())
     }
@@ -95,7 +95,7 @@ impl<S: Simd> F32<S> {
     comparisons!(lt simd_lt "`<`", le simd_le "`<=`", eq simd_eq "`==`", ge simd_ge "`>=`", gt simd_gt "`>`");
 
     /// `self` where it is less than `other`, else `other`. So a NaN in `self` gives `other`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     #[allow(clippy::disallowed_methods, reason = "x86's instruction has exactly this rule")]
     pub fn min(self, other: impl Operand<S>) -> Self {
         let other = other.lanes(self.simd());
@@ -107,7 +107,7 @@ impl<S: Simd> F32<S> {
     }
 
     /// `self` where it is greater than `other`, else `other`. So a NaN in `self` gives `other`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     #[allow(clippy::disallowed_methods, reason = "x86's instruction has exactly this rule")]
     pub fn max(self, other: impl Operand<S>) -> Self {
         let other = other.lanes(self.simd());
@@ -119,74 +119,74 @@ impl<S: Simd> F32<S> {
     }
 
     /// Limits to a range. A NaN gives `low`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn clamp(self, low: impl Operand<S>, high: impl Operand<S>) -> Self {
         self.max(low).min(high)
     }
 
     /// The magnitude.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn abs(self) -> Self {
         Self(self.0.abs())
     }
 
     /// The square root.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn sqrt(self) -> Self {
         Self(self.0.sqrt())
     }
 
     /// The largest whole number that is not greater.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn floor(self) -> Self {
         Self(self.0.floor())
     }
 
     /// The row of `table` that each lane numbers, or zeros past its end. Only the first 2²⁴ rows
     /// can be reached.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn lookup<const N: usize>(self, table: &[[f32; N]]) -> [Self; N] {
         crate::gather::rows(self.simd(), table, &[self.clamp(0.0, 16_777_216.0).truncate()])[0]
     }
 
     /// The lanes one by one.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn to_array(self) -> [f32; 16] {
         self.0.to_array()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn load(simd: S, values: &[f32; LANES]) -> Self {
         Self(f32x16::load_array_ref(simd, values))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn simd(self) -> S {
         self.0.simd
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn round(self) -> Self {
         Self(self.0.round_ties_even())
     }
 
     /// CPUs disagree on NaN and beyond the range of `i32`: clamp first, or discard such lanes.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn truncate(self) -> I32<S> {
         I32::truncate_from(self.0)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn from_int(value: I32<S>) -> Self {
         Self(value.to_float())
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn to_bits(self) -> I32<S> {
         self.0.bitcast()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn from_bits(bits: I32<S>) -> Self {
         Self(bits.bitcast())
     }
@@ -194,7 +194,7 @@ impl<S: Simd> F32<S> {
 
 impl<S: Simd> ops::Neg for F32<S> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn neg(self) -> Self {
         Self(-self.0)
     }
@@ -202,7 +202,7 @@ impl<S: Simd> ops::Neg for F32<S> {
 
 impl<S: Simd> Mask<S> {
     /// `yes` where the mask is set, else `no`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn select(self, yes: impl Operand<S>, no: impl Operand<S>) -> F32<S> {
         // On the bits: a float select before a store becomes a slow masked store on AVX2.
         let simd = self.0.token();
@@ -211,17 +211,17 @@ impl<S: Simd> Mask<S> {
 
     /// Whether any lane is set. Use it to skip work, never to change a result: which fragments
     /// share a batch is not specified.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn any(self) -> bool {
         self.0.any_true()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn bits(self) -> u64 {
         self.0.to_bitmask()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn from_bits(simd: S, bits: u64) -> Self {
         Self(mask32x16::from_bitmask(simd, bits))
     }
@@ -229,7 +229,7 @@ impl<S: Simd> Mask<S> {
 
 impl<S: Simd> ops::BitAnd for Mask<S> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn bitand(self, other: Self) -> Self {
         Self(self.0 & other.0)
     }
@@ -237,7 +237,7 @@ impl<S: Simd> ops::BitAnd for Mask<S> {
 
 impl<S: Simd> ops::BitOr for Mask<S> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn bitor(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
@@ -245,21 +245,21 @@ impl<S: Simd> ops::BitOr for Mask<S> {
 
 impl<S: Simd> ops::Not for Mask<S> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn not(self) -> Self {
         Self(!self.0)
     }
 }
 
 /// The lesser integer. It is the same on every level, but shares its name with the float one.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 #[allow(clippy::disallowed_methods)]
 pub(crate) fn min_int<S: Simd>(a: I32<S>, b: impl SimdInto<I32<S>, S>) -> I32<S> {
     a.min(b)
 }
 
 /// The greater integer.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 #[allow(clippy::disallowed_methods)]
 pub(crate) fn max_int<S: Simd>(a: I32<S>, b: impl SimdInto<I32<S>, S>) -> I32<S> {
     a.max(b)
@@ -271,7 +271,7 @@ pub(crate) struct SetBits(pub(crate) u64);
 impl Iterator for SetBits {
     type Item = usize;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn next(&mut self) -> Option<usize> {
         let position = (self.0 != 0).then_some(self.0.trailing_zeros() as usize);
         self.0 &= self.0.wrapping_sub(1);

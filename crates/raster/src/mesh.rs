@@ -105,7 +105,7 @@ impl Mesh {
         Ok(Self { corners, count: order.len(), packets, bounds, typical })
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn cluster(&self, index: u32) -> &[Packet] {
         let first = index as usize * PACKETS_IN_CLUSTER;
         &self.packets[first..self.packets.len().min(first + PACKETS_IN_CLUSTER)]

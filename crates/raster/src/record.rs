@@ -20,12 +20,12 @@ pub(crate) struct Record<S: Simd> {
 }
 
 impl<S: Simd> Record<S> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn with_facing(primitive: I32<S>, front: Mask<S>) -> I32<S> {
         front.0.select(primitive | i32::MIN, primitive)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn to_words(self) -> [[F32<S>; 4]; 4] {
         let ([x, y], [p, q, r], [a, b, c]) = (self.origin, self.planes, self.vertices);
         let [a, b, c, draw, primitive] =
@@ -33,7 +33,7 @@ impl<S: Simd> Record<S> {
         [[x, y, p[0], p[1]], [p[2], q[0], q[1], q[2]], [r[0], r[1], r[2], primitive], [a, b, c, draw]]
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn from_words(words: [[F32<S>; 4]; 4]) -> Self {
         let [[x, y, p0, p1], [p2, q0, q1, q2], [r0, r1, r2, primitive], [a, b, c, draw]] = words;
         Self {
@@ -59,28 +59,28 @@ pub(crate) struct Line<'a> {
 }
 
 impl Line<'_> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn quarter(&self, quarter: usize) -> &[f32; 4] {
         &self.page.0[quarter][self.slot % LANES]
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn draw(self) -> usize {
         self.quarter(3)[3].to_bits() as usize
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn primitive(self) -> u32 {
         self.quarter(2)[3].to_bits() & i32::MAX as u32
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn is_front(self) -> bool {
         self.quarter(2)[3].is_sign_negative()
     }
 
     /// The same record in every lane.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn splat<S: Simd>(self, simd: S) -> Record<S> {
         Record::from_words(
             each!(quarter in 0 1 2 3 => each!(k in 0 1 2 3 => self.quarter(quarter)[k].lanes(simd))),
@@ -99,18 +99,18 @@ const PAGE_IDS: usize = 4 * LANES;
 
 impl Records {
     /// The id of a lane of the page that starts at `first`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn id(first: i32, lane: usize) -> i32 {
         first + (lane % 4 * 4 + lane / 4) as i32
     }
 
     /// Where the ids of the next page start.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn next_id(&self) -> i32 {
         (self.pages.len() * PAGE_IDS) as i32
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn get(&self, id: i32) -> Line<'_> {
         Line { page: &self.pages[id as u32 as usize / PAGE_IDS], slot: id as usize }
     }
@@ -121,7 +121,7 @@ impl Records {
         (a.draw(), a.primitive()) < (b.draw(), b.primitive())
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn push<S: Simd>(&mut self, record: &Record<S>) {
         let words = record.to_words();
         self.pages.push(Page(each!(quarter in 0 1 2 3 => {
@@ -131,13 +131,13 @@ impl Records {
     }
 
     /// Drops the pages from the one that starts at `first`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn truncate(&mut self, first: i32) {
         self.pages.truncate(first as usize / PAGE_IDS);
     }
 
     /// Each lane's record.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn gather<S: Simd>(&self, simd: S, ids: &[i32; LANES]) -> Record<S> {
         let quarters: &[[f32; 4]] = bytemuck::cast_slice(&self.pages);
         let starts = each!(lane in 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 => {

@@ -131,7 +131,7 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
     }
 
     /// Works out a block's sums, but for what it adds to the queue. False if it is all background.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn sum(&mut self, simd: S, block: usize) -> bool {
         let (depth, layers) = (&self.tile.depth, &self.tile.layers);
         if depth.open >> (block / (2 * ACROSS) * 8 + block % ACROSS / 2) & 1 == 0 {
@@ -239,7 +239,7 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
     }
 
     /// The pixel centres of a block.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn centres(&self, block: usize) -> [F32<S>; 2] {
         const OFFSETS: [[f32; LANES]; 2] = [
             each!(k in 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 => (k % 4) as f32 + 0.5),
@@ -249,7 +249,7 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
     }
 
     /// Gathers the samples that show the same triangle as `sample` does.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn group(&self, block: usize, planes: &[I32<S>; N], sample: usize) -> Group<S> {
         let ids = planes[sample];
         let mut lanes = ids.simd_ne(EMPTY);
@@ -279,7 +279,7 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
     }
 
     /// Shades the lanes of a group, which must have one.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn shade(&mut self, ids: I32<S>, group: &Group<S>) -> Rgba<S> {
         let (simd, records, points) = (self.simd, &self.tile.records, Stored::new(group.point));
         let id = ids[group.lanes.bits().trailing_zeros() as usize % LANES];
@@ -294,7 +294,7 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
         each!(k in 0 1 2 3 => color[k].clamp(0.0, 1.0))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn enqueue(&mut self, block: usize, planes: &[I32<S>; N], sample: usize) {
         let (ids, group) = (planes[sample], self.group(block, planes, sample));
         let (queue, lanes) = (&mut self.queue, group.lanes.0);
@@ -335,7 +335,7 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
     }
 
     /// Encodes premultiplied sums as sRGB with straight alpha.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn finish(&mut self, block: usize, [r, g, b, a]: Rgba<S>) {
         let packed = if self.backdrop.encoded[3] == 255 {
             pack([r, g, b], I32::splat(self.simd, 255))
@@ -347,7 +347,7 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
         self.store(block, packed);
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn store(&mut self, block: usize, packed: I32<S>) {
         let ([x, y], packed) = (corner(block % WAITING).map(|pixel| pixel as usize), packed.to_array());
         each!(row in 0 1 2 3 => {
@@ -358,12 +358,12 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
 }
 
 /// A block's first pixel in its tile.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn corner(block: usize) -> [i32; 2] {
     [(block % ACROSS) as i32 * BLOCK, (block / ACROSS) as i32 * BLOCK]
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn pack<S: Simd>([r, g, b]: [F32<S>; 3], alpha: I32<S>) -> I32<S> {
     srgb::encode(r) | srgb::encode(g) << 8 | srgb::encode(b) << 16 | alpha << 24
 }

@@ -68,7 +68,7 @@ pub(crate) struct Target<'a> {
 }
 
 impl Target<'_> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn draw<S: Simd>(
         &mut self,
         simd: S,
@@ -193,7 +193,7 @@ impl Target<'_> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn negate_where<S: Simd>(mask: Mask<S>, value: I32<S>) -> I32<S> {
     mask.0.select(-value, value)
 }
@@ -207,7 +207,7 @@ struct Sides<S: Simd> {
 }
 
 impl<S: Simd> Sides<S> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn new(x: [F32<S>; 3], y: [F32<S>; 3]) -> Self {
         let (x, y) = ([x[1] - x[0], x[2] - x[0]], [y[1] - y[0], y[2] - y[0]]);
         // The products have up to 47 bits, so in f64 the sign is exact.
@@ -217,7 +217,7 @@ impl<S: Simd> Sides<S> {
     }
 
     /// The change for each fixed-point unit along x and y, of the plane through the corners' values.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn slope(&self, values: [F32<S>; 3]) -> [F32<S>; 2] {
         let (first, second, scale) = (values[1] - values[0], values[2] - values[0], 1.0 / self.area);
         [(first * self.y[1] - second * self.y[0]) * scale, (second * self.x[0] - first * self.x[1]) * scale]

@@ -15,7 +15,7 @@ use crate::{Draw, F32, Fragments, Mask, Operand, Shader, Simd};
 pub(crate) struct Stored<const N: usize>(pub(crate) [[f32; LANES]; N]);
 
 impl<const N: usize> Stored<N> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn new<S: Simd>(vectors: [F32<S>; N]) -> Self {
         let mut stored = Self([[0.0; LANES]; N]);
         for (array, vector) in stored.0.iter_mut().zip(vectors) {
@@ -24,7 +24,7 @@ impl<const N: usize> Stored<N> {
         stored
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn load<S: Simd>(&self, simd: S) -> [F32<S>; N] {
         let mut vectors = [F32::load(simd, &self.0[0]); N];
         for (vector, array) in vectors.iter_mut().zip(&self.0) {
@@ -86,7 +86,7 @@ impl<T: Shader> Shaders for &[Draw<'_, T>] {
 }
 
 /// RGBA of the triangle that each lane names. Nearly always they share one draw, and one call does.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(crate) fn shade_each_draw<S: Simd>(
     simd: S,
     shaders: &dyn Shaders,

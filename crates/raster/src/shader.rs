@@ -9,14 +9,16 @@ use crate::{F32, Mask, Operand, Simd};
 /// Colours fragments, sixteen at a time. Its fields are its uniforms, attributes and textures.
 ///
 /// Mark its methods, and all that they call with lanes, `#[inline(always)]`. Code that is not
-/// inlined gives the same pixels, but is compiled without the wider instruction sets.
+/// inlined gives the same pixels, but is compiled without the wider instruction sets. For a long
+/// shader, use `#[cfg_attr(not(debug_assertions), inline(always))]`: inlined but not optimised, it
+/// can outgrow a thread's stack.
 pub trait Shader: Sync {
     /// Linear RGBA with straight alpha, each from 0 to 1.
     fn shade<S: Simd>(&self, fragments: &Fragments<S>) -> [F32<S>; 4];
 
     /// The samples that a [cut-out](crate::Coverage::Cutout) keeps. By default, those with an alpha
     /// of at least one half.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn keeps<S: Simd>(&self, fragments: &Fragments<S>) -> Mask<S> {
         self.shade(fragments)[3].ge(0.5)
     }
@@ -45,7 +47,7 @@ pub struct Fragments<S: Simd> {
 }
 
 impl<S: Simd> Fragments<S> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn new(record: Record<S>, pixel: [F32<S>; 2], uniform: bool) -> Self {
         let [x, y] = each!(k in 0 1 => pixel[k] - record.origin[k]);
         let [second, third, inverse_w] = each!(k in 0 1 2 => {
@@ -57,32 +59,32 @@ impl<S: Simd> Fragments<S> {
     }
 
     /// Sixteen copies of `value`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn splat(&self, value: f32) -> F32<S> {
         self.w.splat(value)
     }
 
     /// x and y in pixels, from the picture's top left corner.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn pixel(&self) -> [F32<S>; 2] {
         self.pixel
     }
 
     /// Where a triangle is seen counter-clockwise. Lines and points always are.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn is_front(&self) -> Mask<S> {
         Mask(self.record.primitive.simd_lt(0))
     }
 
     /// A vertex attribute, with perspective correction. A vertex past the slice's end has zeros.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn interpolate<const N: usize>(&self, attribute: &[[f32; N]]) -> [F32<S>; N] {
         self.gradient(attribute).value
     }
 
     /// A vertex attribute with its exact derivatives, as [`Texture::sample`](crate::Texture::sample)
     /// needs.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn gradient<const N: usize>(&self, attribute: &[[f32; N]]) -> Gradient<S, N> {
         let [a, b, c] = if self.uniform {
             each!(k in 0 1 2 => self.fetch(attribute, self.record.vertices[k][0]))
@@ -101,7 +103,7 @@ impl<S: Simd> Fragments<S> {
     }
 
     /// The barycentric weights of the primitive's three corners.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn weights(&self) -> Gradient<S, 3> {
         let ([second, third], planes) = (self.weights, &self.record.planes);
         let [dx, dy] = each!(axis in 1 2 => {
@@ -112,14 +114,14 @@ impl<S: Simd> Fragments<S> {
     }
 
     /// The value that belongs to each fragment's primitive, or zero past the slice's end.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn per_primitive<T: Copy + Into<f32>>(&self, values: &[T]) -> F32<S> {
         let primitives = (self.record.primitive & i32::MAX).to_array();
         let values = primitives.map(|index| values.get(index as usize).map_or(0.0, |&value| value.into()));
         F32::load(self.w.simd(), &values)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn fetch<const N: usize>(&self, attribute: &[[f32; N]], vertex: i32) -> [F32<S>; N] {
         let mut out = [self.splat(0.0); N];
         if let Some(row) = attribute.get(vertex as u32 as usize) {

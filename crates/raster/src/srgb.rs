@@ -10,7 +10,7 @@ pub fn linear_from_srgb(value: u8) -> f32 {
 }
 
 /// Linear light as 8-bit sRGB, within 0.011 of a level before rounding.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(crate) fn encode<S: Simd>(linear: F32<S>) -> I32<S> {
     let linear = linear.clamp(0.0, 1.0);
     // In the fourth root the curve is nearly a parabola. The constant includes 0.5 for rounding.

@@ -87,7 +87,7 @@ impl Texture {
     }
 
     /// Linear red, green and blue at `uv`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn sample<S: Simd>(&self, sampler: Sampler, uv: &Gradient<S, 2>) -> [F32<S>; 3] {
         let simd = uv.value[0].simd();
         match self.encoding {
@@ -97,7 +97,7 @@ impl Texture {
     }
 
     /// Alpha at `uv`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn sample_alpha<S: Simd>(&self, sampler: Sampler, uv: &Gradient<S, 2>) -> F32<S> {
         if self.alpha.is_empty() {
             return uv.value[0].splat(1.0);
@@ -159,7 +159,7 @@ fn trilinear<S: Simd, const SQUARED: bool>(
 }
 
 /// Within 0.01 for values from 1 up, and exact at powers of two.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn log2<S: Simd>(value: F32<S>) -> F32<S> {
     let linear = F32::from_int(value.to_bits() - 1f32.to_bits() as i32) * (1.0 / 8_388_608.0);
     let fraction = linear - linear.floor();
@@ -167,7 +167,7 @@ fn log2<S: Simd>(value: F32<S>) -> F32<S> {
 }
 
 /// A coordinate brought into 0 to 1, whatever it was.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn wrap<S: Simd>(value: F32<S>, wrap: Wrap) -> F32<S> {
     let folded = match wrap {
         Wrap::Repeat => value - value.floor(),
@@ -181,7 +181,7 @@ fn wrap<S: Simd>(value: F32<S>, wrap: Wrap) -> F32<S> {
 struct Place<S: Simd>([F32<S>; 4]);
 
 impl<S: Simd> Place<S> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn new(atlas: &Atlas, level: F32<S>) -> Self {
         let levels = spill(level.truncate());
         Self(
@@ -189,7 +189,7 @@ impl<S: Simd> Place<S> {
         )
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn shared(simd: S, atlas: &Atlas, level: usize) -> Self {
         Self(each!(k in 0 1 2 3 => atlas.places[level % MOST_LEVELS][k].lanes(simd)))
     }
@@ -203,7 +203,7 @@ struct Quad<S: Simd> {
 }
 
 impl<S: Simd> Quad<S> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn new(atlas: &Atlas, sampler: Sampler, point: [F32<S>; 2], Place(place): &Place<S>) -> Self {
         let texel = each!(k in 0 1 => {
             // Half a texel back to its centre, and a whole one on for the border.
@@ -219,7 +219,7 @@ impl<S: Simd> Quad<S> {
     }
 
     /// Moved to the nearest texel where the sampler asks for that.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn snapped(mut self, sampler: Sampler, minified: Mask<S>) -> Self {
         if sampler.nearest {
             self.fraction =
@@ -229,7 +229,7 @@ impl<S: Simd> Quad<S> {
     }
 
     /// Their bilinear mean times `scale`, with each channel still shifted as in a texel.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn filter<const SQUARED: bool>(&self, texels: &[u32], scale: F32<S>) -> [F32<S>; 3] {
         let simd = scale.simd();
         // Under a large texel, all lanes share their four.
@@ -260,7 +260,7 @@ impl<S: Simd> Quad<S> {
 }
 
 /// Two texels as one load.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn pair(texels: &[u32]) -> u64 {
     bytemuck::pod_read_unaligned(bytemuck::cast_slice(texels))
 }

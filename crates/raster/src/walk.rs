@@ -33,7 +33,7 @@ pub(crate) struct Walk<'a, S: Simd> {
 
 impl<S: Simd> Walk<'_, S> {
     /// Visits the cells of the small triangles.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn small(&self, grid: &Grid<S>, buffer: &mut DepthBuffer, visit: &mut impl Visit<S>) {
         for lane in SetBits(self.lanes & self.small) {
             let (setup, lane) = (self.setup, lane % LANES);
@@ -47,12 +47,12 @@ impl<S: Simd> Walk<'_, S> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn large(&self) -> SetBits {
         SetBits(self.lanes & !self.small)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn triangle(&self, lane: usize) -> Triangle {
         let (setup, lane) = (self.setup, lane % LANES);
         let (a, b) = (each!(k in 0 1 2 => setup.a[k][lane]), each!(k in 0 1 2 => setup.b[k][lane]));
@@ -83,7 +83,7 @@ pub(crate) struct Grid<S: Simd> {
 }
 
 impl<S: Simd> Grid<S> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn new(simd: S, pattern: &Pattern) -> Self {
         let samples = each!(k in 0 1 => I32::load_array_ref(simd, &pattern.lanes[k]));
         Self { samples, fixed: each!(k in 0 1 => F32::from_int(samples[k] << 4)) }
@@ -127,7 +127,7 @@ pub(crate) struct Patches<S: Simd> {
 
 impl Triangle {
     /// Sorts all 64 patches at once, leaving out those that are known to hide it.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn patches<S: Simd>(&self, simd: S, buffer: &DepthBuffer) -> Patches<S> {
         let lanes = I32::from_fn(simd, |lane| lane as i32);
         let (x, y) = (F32::from_int((lanes & 7) * (16 * PATCH)), F32::from_int((lanes >> 3) * (16 * PATCH)));
@@ -155,7 +155,7 @@ impl Triangle {
     }
 
     /// Visits the cells of the patches where a large triangle may be seen.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn scan_patches<S: Simd>(
         &self,
         grid: &Grid<S>,
@@ -184,25 +184,25 @@ impl Triangle {
     }
 
     /// How far an edge function can rise and fall from a patch's corner within the patch.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn reach(&self, edge: usize) -> [i64; 2] {
         let (a, b) = (i64::from(self.a[edge]), i64::from(self.b[edge]));
         [a.max(0) + b.max(0), -(a.min(0) + b.min(0))].map(|slope| slope * i64::from(ACROSS_PATCH))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn row_depth<S: Simd>(&self, y: F32<S>) -> F32<S> {
         y * self.slope[1] + self.anchor[2]
     }
 
     /// Rounding must not lift a sample above the bound that occlusion culling relies on.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn depth<S: Simd>(&self, x: F32<S>, row_depth: F32<S>) -> F32<S> {
         (x * self.slope[0] + row_depth).min(self.nearest)
     }
 
     /// `rect` must start at a cell's corner.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn span(&self, buffer: &DepthBuffer, rect: Rect, edges: [i32; 3]) -> Span {
         let (first_cell, cells) = buffer.layout.cells(rect);
         Span {
@@ -214,7 +214,7 @@ impl Triangle {
     }
 
     /// Visits the cells of a span. Without `EDGES`, all of it is covered.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn scan<S: Simd, const EDGES: bool>(
         &self,
         grid: &Grid<S>,

@@ -29,6 +29,9 @@
 //! assert_eq!(frame.blank_reason(), None);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! An unoptimised build draws the same pixels, far more slowly. For quick tests, put
+//! `opt-level = 1` under `[profile.dev.package."*"]` in your `Cargo.toml`.
 
 mod blank;
 mod draw;
