@@ -1,7 +1,7 @@
 //! Every picture of a run and every file that it writes, worked out before any work.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{anyhow, ensure};
 use nearplane_render::{Settings, Side};
@@ -13,7 +13,7 @@ use crate::cli::RenderArgs;
 use crate::cli::values::{SIDES, name_of};
 use crate::encode::data::Data;
 use crate::encode::sheet::Layout;
-use crate::encode::{self, Kind};
+use crate::encode::{self, KINDS, Kind};
 use crate::inputs::{self, Input};
 
 /// Each picture's size on a sheet, unless `--size` says otherwise.
@@ -116,8 +116,11 @@ fn jobs(args: &RenderArgs, inputs: &[Input]) -> anyhow::Result<Vec<Job>> {
     let template = |path: &Option<PathBuf>, name: String| {
         path.as_ref().map(|path| Template::new(path, &name)).transpose()
     };
-    let picture = || if args.sheet { "{model}.png".into() } else { format!("{stem}.png") };
-    let (output, reference) = (template(&args.output, picture())?, template(&args.reference, picture())?);
+    let picture = if args.sheet { "{model}" } else { &stem };
+    let ending = args.output_format.and_then(|kind| name_of(KINDS, kind)).unwrap_or("png");
+    let output = template(&args.output, format!("{picture}.{ending}"))?;
+    let reference = template(&args.reference, format!("{picture}.png"))?;
+    let kind_of = |path: &Path| args.output_format.map_or_else(|| Kind::of(path), Ok);
     let camera = template(&args.save_camera, format!("{stem}.json"))?;
     let mut data = Vec::new();
     for (kind, path) in [(Data::Depth, &args.depth), (Data::Normals, &args.normals), (Data::Ids, &args.ids)] {
@@ -148,7 +151,7 @@ fn jobs(args: &RenderArgs, inputs: &[Input]) -> anyhow::Result<Vec<Job>> {
 
             // A sheet takes all that share its file; an animation, the frames of one view.
             let (output, reference) = (output.as_ref().map(fill), reference.as_ref().map(fill));
-            let output = output.map(|path| Kind::of(&path).map(|kind| (path, kind))).transpose()?;
+            let output = output.map(|path| kind_of(&path).map(|kind| (path, kind))).transpose()?;
             let animated =
                 !args.sheet && turns && output.as_ref().is_some_and(|output| output.1.is_animated());
             ensure!(
@@ -183,7 +186,9 @@ fn check_paths(reference: PathBuf, output: Option<&(PathBuf, Kind)>) -> anyhow::
         encode::ending(&reference) == "png",
         "the reference {reference:?} must end in .png, or in / for a folder"
     );
-    let written = output.map(|output| &output.0).filter(|path| encode::ending(path) == "png");
+    let written = output
+        .filter(|(path, kind)| *kind == Kind::Png && encode::ending(path) == "png")
+        .map(|output| &output.0);
     Ok(Paths {
         actual: written.cloned().unwrap_or_else(|| reference.with_extension(ACTUAL_ENDING)),
         diff: written.unwrap_or(&reference).with_extension(DIFF_ENDING),

@@ -12,6 +12,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 use nearplane_render::Tolerance;
 
+use crate::encode::{KINDS, Kind};
 use crate::{Status, terminal};
 use flags::{Flags, LoadFlags};
 
@@ -103,6 +104,9 @@ pub(crate) struct RenderArgs {
     /// Every path may hold {model}, {ext}, {view}, {frame} or {frame:4}
     #[arg(short, long, value_name = "OUT", group = "result", help_heading = "Output")]
     pub(crate) output: Option<PathBuf>,
+    /// The picture's format, whatever its name [default: by its ending]
+    #[arg(long, value_name = "FORMAT", requires = "output", value_parser = values::one_of(KINDS), help_heading = "Output")]
+    pub(crate) output_format: Option<Kind>,
     /// A turntable of N frames over a full turn, numbered from 0
     #[arg(long, value_name = "N", value_parser = values::count::<100_000>, help_heading = "Output")]
     pub(crate) frames: Option<u32>,

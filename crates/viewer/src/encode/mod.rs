@@ -7,7 +7,7 @@ pub(crate) mod sheet;
 use std::io::{self, Cursor, Write};
 use std::path::Path;
 
-use anyhow::bail;
+use anyhow::Context;
 use image::{ExtendedColorType, ImageFormat};
 use nearplane_render::{Frame, write_file};
 
@@ -23,6 +23,20 @@ pub(crate) enum Kind {
     Gif,
     Other(ImageFormat),
 }
+
+/// By the ending of a file.
+pub(crate) const KINDS: &[(&str, Kind)] = &[
+    ("png", Kind::Png),
+    ("jpg", Kind::Other(ImageFormat::Jpeg)),
+    ("jpeg", Kind::Other(ImageFormat::Jpeg)),
+    ("webp", Kind::Other(ImageFormat::WebP)),
+    ("bmp", Kind::Other(ImageFormat::Bmp)),
+    ("tga", Kind::Other(ImageFormat::Tga)),
+    ("tiff", Kind::Other(ImageFormat::Tiff)),
+    ("tif", Kind::Other(ImageFormat::Tiff)),
+    ("gif", Kind::Gif),
+    ("apng", Kind::Apng),
+];
 
 pub(crate) fn is_stdout(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -40,19 +54,16 @@ pub(crate) fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result
 
 impl Kind {
     pub(crate) fn of(path: &Path) -> anyhow::Result<Self> {
-        Ok(match ending(path).as_str() {
-            "" | "png" => Self::Png,
-            "apng" => Self::Apng,
-            "gif" => Self::Gif,
-            "jpg" | "jpeg" => Self::Other(ImageFormat::Jpeg),
-            "webp" => Self::Other(ImageFormat::WebP),
-            "bmp" => Self::Other(ImageFormat::Bmp),
-            "tga" => Self::Other(ImageFormat::Tga),
-            "tif" | "tiff" => Self::Other(ImageFormat::Tiff),
-            _ => bail!(
-                "cannot write a picture as {path:?}: its ending must be png, jpg, webp, bmp, tga, tiff, gif or apng"
-            ),
-        })
+        match ending(path).as_str() {
+            "" => Ok(Self::Png),
+            ending => KINDS.iter().find(|pair| pair.0 == ending).map(|pair| pair.1).with_context(|| {
+                let endings: Vec<&str> = KINDS.iter().map(|pair| pair.0).collect();
+                format!(
+                    "cannot write a picture as {path:?}: its ending must be one of {}",
+                    endings.join(", ")
+                )
+            }),
+        }
     }
 
     pub(crate) fn is_animated(self) -> bool {

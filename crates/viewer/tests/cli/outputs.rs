@@ -3,7 +3,7 @@
 use nearplane_render::glam::{DMat4, DVec3};
 use serde_json::json;
 
-use crate::support::Desk;
+use crate::support::{Desk, root};
 
 const HEAD_ON: &str = "render square.obj --size 6x4 --eye 0,0,5 --ortho --frustum -3,3,-2,2,1,9";
 
@@ -95,6 +95,31 @@ fn a_version_1_camera_file_keeps_its_meaning() {
 
     desk.write("2.json", file.replace("1, \"size", "2, \"size"));
     assert!(desk.expect(2, "render square.obj --camera 2.json -o -").stderr.contains("version 2"));
+}
+
+#[test]
+fn a_named_format_wins_over_the_ending() {
+    let desk = Desk::new();
+    desk.ok(&format!("{HEAD_ON} --output-format jpg -o folder/"));
+    assert!(desk.read("folder/square.jpg").starts_with(b"\xff\xd8\xff"));
+    assert!(desk.ok(&format!("{HEAD_ON} --output-format gif --frames 2 -o -")).stdout.starts_with(b"GIF89a"));
+
+    // The picture that a failed comparison leaves is still a PNG.
+    desk.expect(1, &format!("{HEAD_ON} --output-format bmp -o a.png --reference b.png"));
+    assert!(desk.read("a.png").starts_with(b"BM"));
+    assert_eq!(desk.frame("b.actual.png").size(), [6, 4]);
+}
+
+#[test]
+fn the_thumbnailer_writes_a_png_under_any_name() {
+    let entry = std::fs::read_to_string(root().join("crates/viewer/nearplane.thumbnailer")).unwrap();
+    let line = entry.lines().find_map(|line| line.strip_prefix("Exec=nearplane ")).unwrap();
+    let desk = Desk::new();
+    // MATE and Cinnamon make an empty file with a random ending first.
+    let name = ".mate_desktop_thumbnail.K3X9QA";
+    desk.write(name, "");
+    desk.ok(&line.replace("%i", "assets/gear.stl").replace("%s", "128").replace("%o", name));
+    assert_eq!(desk.frame(name).size(), [128, 128]);
 }
 
 #[test]
