@@ -108,15 +108,16 @@ fn jobs(args: &RenderArgs, inputs: &[Input]) -> anyhow::Result<Vec<Job>> {
     // The name that a file gets when only its folder is given.
     let (named_views, turns) =
         (sides.len() > 1 || !args.flags.camera.sides.is_empty(), args.frames.is_some());
-    let stem = format!(
-        "{{model}}{}{}",
-        if named_views { "-{view}" } else { "" },
-        if turns { "-{frame:4}" } else { "" }
-    );
+    let turntable = if named_views { "{model}-{view}" } else { "{model}" };
+    let stem = format!("{turntable}{}", if turns { "-{frame:4}" } else { "" });
     let template = |path: &Option<PathBuf>, name: String| {
         path.as_ref().map(|path| Template::new(path, &name)).transpose()
     };
-    let picture = if args.sheet { "{model}" } else { &stem };
+    let picture = match args.output_format {
+        _ if args.sheet => "{model}",
+        Some(kind) if kind.is_animated() => turntable,
+        _ => &stem,
+    };
     let ending = args.output_format.and_then(|kind| name_of(KINDS, kind)).unwrap_or("png");
     let output = template(&args.output, format!("{picture}.{ending}"))?;
     let reference = template(&args.reference, format!("{picture}.png"))?;

@@ -103,6 +103,8 @@ fn a_named_format_wins_over_the_ending() {
     desk.ok(&format!("{HEAD_ON} --output-format jpg -o folder/"));
     assert!(desk.read("folder/square.jpg").starts_with(b"\xff\xd8\xff"));
     assert!(desk.ok(&format!("{HEAD_ON} --output-format gif --frames 2 -o -")).stdout.starts_with(b"GIF89a"));
+    desk.ok(&format!("{HEAD_ON} --output-format gif --frames 2 -o turns/"));
+    assert_eq!(desk.list("turns"), ["square.gif"]);
 
     // The picture that a failed comparison leaves is still a PNG.
     desk.expect(1, &format!("{HEAD_ON} --output-format bmp -o a.png --reference b.png"));
