@@ -107,7 +107,7 @@ fn project<S: Simd>(
     let size = [viewport.width() as f32, viewport.height() as f32];
     let margin = placed.overhang() + SUBPIXELS;
     let [x, y] = each!(k in 0 1 => size[k] / 2.0 * SUBPIXELS + margin);
-    let mut seen = (1 << (placed.mesh.clusters() - group * LANES).min(LANES)) - 1;
+    let mut seen = half[0].ge(0.0).bits() & ((1 << (placed.mesh.clusters() - group * LANES).min(LANES)) - 1);
     for (coordinate, [low, high]) in [[-x, x], [-y, y], [0.0, 1.0]].into_iter().enumerate() {
         let value = boxes.centre[coordinate];
         let below = (value - w * low + boxes.spread(coordinate, low.lanes(simd))).lt(0.0);

@@ -2,9 +2,8 @@
 
 use fearless_simd::prelude::*;
 
-use crate::depth::{Cell, EMPTY};
+use crate::depth::{Cell, EMPTY, Order};
 use crate::lanes::{I32, LANES};
-use crate::record::Records;
 use crate::{F32, Mask, Simd};
 
 /// Peeling takes time with the square of the layers, so it stops here.
@@ -55,14 +54,14 @@ impl Layers {
 
     /// Takes each sample's nearest triangle out of a cell's list, and gives their ids.
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn peel<S: Simd>(&mut self, simd: S, cell: usize, records: &Records) -> [i32; LANES] {
+    pub(crate) fn peel<S: Simd>(&mut self, simd: S, cell: usize, order: Order) -> [i32; LANES] {
         if !self.covers(cell) {
             return [EMPTY; LANES];
         }
         let (mut layer, mut at) = (Cell::CLEAR, self.heads[cell]);
         while let Some(stamp) = self.stamps.get(at as usize) {
             let z = F32::load(simd, &stamp.depth);
-            let nearer = layer.test(Mask::from_bits(simd, stamp.samples.into()), z, stamp.id, records);
+            let nearer = layer.test(Mask::from_bits(simd, stamp.samples.into()), z, stamp.id, order);
             layer.write(nearer, z, stamp.id);
             at = stamp.next;
         }

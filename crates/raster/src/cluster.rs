@@ -15,16 +15,11 @@ struct Item {
     primitive: u32,
 }
 
-/// The primitives that have a centre, as the leaves of a k-d tree. Its nodes split at multiples of
-/// a cluster, then of a packet, so both come out compact.
-pub(crate) fn spatial_order(count: u32, centre: impl Fn(u32) -> Option<[f32; 3]> + Sync) -> Vec<u32> {
-    const SKIPPED: u32 = u32::MAX;
-    let item = |primitive| match centre(primitive) {
-        Some(centre) => Item { centre, primitive },
-        None => Item { centre: [0.0; 3], primitive: SKIPPED },
-    };
+/// The primitives as the leaves of a k-d tree. Its nodes split at multiples of a cluster, then of a
+/// packet, so both come out compact.
+pub(crate) fn spatial_order(count: u32, centre: impl Fn(u32) -> [f32; 3] + Sync) -> Vec<u32> {
+    let item = |primitive| Item { centre: centre(primitive), primitive };
     let mut items: Vec<Item> = (0..count).into_par_iter().with_min_len(PARALLEL).map(item).collect();
-    items.retain(|item| item.primitive != SKIPPED);
     divide(&mut items);
     items.iter().map(|item| item.primitive).collect()
 }

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use crate::cluster::ordered_bits;
-use crate::depth::Cell;
+use crate::depth::{Cell, Order};
 use crate::lanes::I32;
 use crate::shade::{Shaders, Stored};
 use crate::tile::Tile;
@@ -80,7 +80,7 @@ pub(crate) fn rest<S: Simd>(
     }
     let mut needed = quick != Outcome::Hidden;
     for lane in walk.large() {
-        needed |= large(simd, tile, &walk.triangle(lane), true);
+        needed |= large(simd, tile, &walk.triangle(lane), shaders, true);
     }
     needed
 }
@@ -89,7 +89,13 @@ pub(crate) fn rest<S: Simd>(
 /// nothing has been promised or drawn in front of it, so layers cost no overdraw in any order.
 #[simd]
 #[inline(never)]
-fn large<S: Simd>(simd: S, tile: &mut Tile, triangle: &Triangle, may_postpone: bool) -> bool {
+fn large<S: Simd>(
+    simd: S,
+    tile: &mut Tile,
+    triangle: &Triangle,
+    shaders: &dyn Shaders,
+    may_postpone: bool,
+) -> bool {
     let mut patches: Patches<S> = triangle.patches(simd, &tile.depth);
     if may_postpone && patches.whole.count_ones() >= POSTPONED_PATCHES {
         tile.depth.promise(patches.whole, &patches.farthest);
@@ -111,14 +117,14 @@ fn large<S: Simd>(simd: S, tile: &mut Tile, triangle: &Triangle, may_postpone: b
         ),
     );
     if quick.tied.any() {
-        let records = &tile.records;
+        let order = Order { records: &tile.records, shaders };
         triangle.scan_patches(
             &grid,
             &mut tile.depth,
             &patches,
             &mut inlined(
                 #[cfg_attr(optimized, inline(always))]
-                |cell: &mut Cell, _, covered, z, id| cell.write(cell.test(covered, z, id, records), z, id),
+                |cell: &mut Cell, _, covered, z, id| cell.write(cell.test(covered, z, id, order), z, id),
             ),
         );
     }
@@ -126,10 +132,10 @@ fn large<S: Simd>(simd: S, tile: &mut Tile, triangle: &Triangle, may_postpone: b
 }
 
 /// Draws the triangles that were postponed, nearest first.
-pub(crate) fn postponed<S: Simd>(simd: S, tile: &mut Tile) {
+pub(crate) fn postponed<S: Simd>(simd: S, tile: &mut Tile, shaders: &dyn Shaders) {
     tile.postponed.sort_unstable_by_key(|triangle| ordered_bits(triangle.nearest));
     while let Some(triangle) = tile.postponed.pop() {
-        large(simd, tile, &triangle, false);
+        large(simd, tile, &triangle, shaders, false);
     }
 }
 
@@ -152,7 +158,7 @@ fn careful<S: Simd>(
     let visit = &mut inlined(
         #[cfg_attr(optimized, inline(always))]
         |cell: &mut Cell, index: usize, covered, z, id| {
-            let mut passed = cell.test(covered, z, id, records);
+            let mut passed = cell.test(covered, z, id, Order { records, shaders });
             if coverage == Coverage::Cutout && passed.any() {
                 let at = [index % layout.stride, index / layout.stride];
                 let points =

@@ -7,6 +7,7 @@ use fearless_simd::{f32x4, i32x4, prelude::*};
 use crate::lanes::{I32, LANES, SetBits};
 use crate::record::Records;
 use crate::samples::Pattern;
+use crate::shade::Shaders;
 use crate::{F32, Mask, Operand, Simd};
 
 /// A tile's side in pixels. At four samples its buffer takes 128 KiB and stays in cache.
@@ -55,6 +56,23 @@ impl Rect {
     }
 }
 
+/// The order of a tile's triangles, which settles ties in depth.
+#[derive(Clone, Copy)]
+pub(crate) struct Order<'a> {
+    pub(crate) records: &'a Records,
+    pub(crate) shaders: &'a dyn Shaders,
+}
+
+impl Order<'_> {
+    fn is_earlier(self, a: i32, b: i32) -> bool {
+        let key = |id| {
+            let line = self.records.get(id);
+            (self.shaders.rank(line), line.draw(), line.primitive())
+        };
+        key(a) < key(b)
+    }
+}
+
 /// Sixteen samples.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
@@ -68,11 +86,11 @@ impl Cell {
 
     /// The depth test: the `covered` samples where triangle `id` is closer, or as close and earlier.
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn test<S: Simd>(&self, covered: Mask<S>, z: F32<S>, id: i32, records: &Records) -> Mask<S> {
+    pub(crate) fn test<S: Simd>(&self, covered: Mask<S>, z: F32<S>, id: i32, order: Order) -> Mask<S> {
         let depth = F32::load(z.simd(), &self.depth);
         let (closer, tied) = (covered & z.gt(depth), covered & z.eq(depth));
         if tied.any() {
-            closer | Mask::from_bits(z.simd(), self.ties_won(tied.bits(), id, records))
+            closer | Mask::from_bits(z.simd(), self.ties_won(tied.bits(), id, order))
         } else {
             closer
         }
@@ -80,8 +98,8 @@ impl Cell {
 
     /// Triangles arrive nearest cluster first, so their order has to be looked up.
     #[cold]
-    fn ties_won(&self, tied: u64, id: i32, records: &Records) -> u64 {
-        let wins = |&lane: &usize| self.ids[lane] != EMPTY && records.is_earlier(id, self.ids[lane]);
+    fn ties_won(&self, tied: u64, id: i32, order: Order) -> u64 {
+        let wins = |&lane: &usize| self.ids[lane] != EMPTY && order.is_earlier(id, self.ids[lane]);
         SetBits(tied).filter(wins).map(|lane| 1 << lane).sum()
     }
 

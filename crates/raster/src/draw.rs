@@ -50,12 +50,23 @@ pub struct Draw<'a, T> {
     pub coverage: Coverage,
     /// The width of lines and points, in pixels, up to 1024.
     pub width: f32,
+    /// Whether [`Pass::trace`](crate::Pass::trace) and the hits of
+    /// [`Pass::draw_and_trace`](crate::Pass::draw_and_trace) see it.
+    pub traced: bool,
 }
 
 impl<'a, T> Draw<'a, T> {
-    /// An opaque draw of both sides, with lines and points one pixel wide.
+    /// An opaque, traced draw of both sides, with lines and points one pixel wide.
     pub fn new(mesh: &'a Mesh, shader: &'a T, clip_from_object: DMat4) -> Self {
-        Self { mesh, shader, clip_from_object, cull: Cull::None, coverage: Coverage::Opaque, width: 1.0 }
+        Self {
+            mesh,
+            shader,
+            clip_from_object,
+            cull: Cull::None,
+            coverage: Coverage::Opaque,
+            width: 1.0,
+            traced: true,
+        }
     }
 }
 
@@ -68,6 +79,26 @@ pub(crate) struct Placed<'a> {
     pub(crate) coverage: Coverage,
     /// Half the width of a line or a point, in fixed-point units.
     pub(crate) radius: f32,
+    pub(crate) traced: bool,
+}
+
+/// What a tile's visibility is found for.
+#[derive(Clone, Copy)]
+pub(crate) enum Purpose {
+    Colors,
+    /// Hits, for which blended draws have this coverage.
+    Hits(Coverage),
+}
+
+impl Purpose {
+    /// How a draw hides what is behind it, unless it is left out.
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn coverage(self, placed: &Placed) -> Option<Coverage> {
+        match (self, placed.coverage) {
+            (Self::Hits(_), _) if !placed.traced => None,
+            (Self::Hits(coverage), Coverage::Blend) | (_, coverage) => Some(coverage),
+        }
+    }
 }
 
 impl<'a> Placed<'a> {
@@ -84,7 +115,7 @@ impl<'a> Placed<'a> {
 
         let (cull, width) = if draw.mesh.corners == 3 { (draw.cull, 0.0) } else { (Cull::None, draw.width) };
         let radius = if width > 0.0 { width.min(1024.0) * SUBPIXELS / 2.0 } else { 0.0 };
-        Self { mesh: draw.mesh, rows, cull, coverage: draw.coverage, radius }
+        Self { mesh: draw.mesh, rows, cull, coverage: draw.coverage, radius, traced: draw.traced }
     }
 
     /// How far a primitive can reach past its corners along an axis: for a slanting line's square

@@ -25,7 +25,8 @@
 //! ```
 //!
 //! The rules are Vulkan's: pixel centres at +0.5, 8 subpixel bits, the top-left fill rule and the
-//! standard sample patterns. At equal depth the earlier primitive wins.
+//! standard sample patterns. At equal depth the lower [rank](Shader::rank) wins, then the earlier
+//! draw, then the earlier primitive.
 
 #[macro_use]
 mod lanes;

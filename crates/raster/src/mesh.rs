@@ -5,11 +5,13 @@
 
 use std::fmt;
 
+use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd_macros::simd;
 use rayon::prelude::*;
 
-use crate::Error;
 use crate::cluster::{CLUSTER, spatial_order};
-use crate::lanes::LANES;
+use crate::lanes::{I32, LANES};
+use crate::{Error, Operand, Simd, gather};
 
 /// Triangles, lines or points, prepared once for drawing many times.
 #[derive(Clone)]
@@ -17,6 +19,8 @@ pub struct Mesh {
     /// Corners of a primitive: 3, 2 or 1.
     pub(crate) corners: usize,
     pub(crate) count: usize,
+    /// The largest index, unless there is none.
+    last_vertex: Option<u32>,
     pub(crate) packets: Vec<Packet>,
     pub(crate) bounds: Vec<Bounds>,
     /// The usual magnitude of a coordinate along each axis: a median, which a stray vertex cannot move.
@@ -27,14 +31,14 @@ pub struct Mesh {
 #[derive(Clone, Default)]
 #[repr(align(64))]
 pub(crate) struct Packet {
-    /// By corner, then by axis.
+    /// By corner, then by axis. All NaN for a primitive that is not finite.
     pub(crate) positions: [[[f32; LANES]; 3]; 3],
     pub(crate) vertices: [[i32; LANES]; 3],
     /// Each one's place in the order that the user gave.
     pub(crate) primitives: [i32; LANES],
 }
 
-/// The boxes of sixteen clusters, by axis.
+/// The boxes of sixteen clusters, by axis. One that holds nothing has a negative size.
 #[derive(Clone, Default)]
 pub(crate) struct Bounds {
     pub(crate) centre: [[f32; LANES]; 3],
@@ -65,17 +69,14 @@ impl Mesh {
         let count =
             i32::try_from(indices.len() / corners).ok().filter(|_| indices.len().is_multiple_of(corners));
         let count = count.ok_or(Error::IndexCount(indices.len()))?;
-        if let Some(index) = indices.iter().copied().max().filter(|&index| index as usize >= positions.len())
-        {
-            return Err(Error::Index { index, vertices: positions.len() });
-        }
+        let last_vertex = indices.iter().copied().max();
+        check_index(last_vertex, positions)?;
         let vertices =
             |primitive: u32| [0, 1, 2].map(|k| indices[primitive as usize * corners + k.min(corners - 1)]);
 
         let order = spatial_order(count as u32, |primitive| {
             let [a, b, c] = vertices(primitive).map(|vertex| positions[vertex as usize]);
-            let centre = [0, 1, 2].map(|axis| a[axis] * 0.25 + b[axis] * 0.25 + c[axis] * 0.25);
-            centre.iter().all(|value| value.is_finite()).then_some(centre)
+            [0, 1, 2].map(|axis| a[axis] * 0.25 + b[axis] * 0.25 + c[axis] * 0.25)
         });
 
         let pack = |primitives: &[u32]| {
@@ -85,24 +86,36 @@ impl Mesh {
                 packet.primitives[lane] = primitive as i32;
                 for (corner, vertex) in vertices(primitive).into_iter().enumerate() {
                     packet.vertices[corner][lane] = vertex as i32;
-                    for (axis, value) in positions[vertex as usize].into_iter().enumerate() {
-                        packet.positions[corner][axis][lane] = value;
-                    }
                 }
             }
             packet
         };
         let packets: Vec<Packet> = order.par_chunks(LANES).with_min_len(256).map(pack).collect();
-        let bounds: Vec<Bounds> =
-            packets.par_chunks(LANES * PACKETS_IN_CLUSTER).with_min_len(16).map(Bounds::around).collect();
-        let typical = [0, 1, 2].map(|axis| {
-            let sample =
-                packets.iter().step_by(packets.len() / 4 + 1).flat_map(|packet| packet.positions[0][axis]);
-            let mut sizes: Vec<f32> = sample.map(f32::abs).collect();
-            sizes.sort_by(f32::total_cmp);
+        let bounds = vec![Bounds::default(); packets.len().div_ceil(LANES * PACKETS_IN_CLUSTER)];
+        let mut mesh = Self { corners, count: order.len(), last_vertex, packets, bounds, typical: [0.0; 3] };
+        mesh.move_vertices(positions)?;
+        Ok(mesh)
+    }
+
+    /// Gives the vertices new positions. The pixels are those of a mesh built afresh.
+    ///
+    /// Primitives stay in their clusters, so this is many times quicker than building. Drawing slows
+    /// down only if neighbours move far apart.
+    pub fn move_vertices(&mut self, positions: &[[f32; 3]]) -> Result<(), Error> {
+        check_index(self.last_vertex, positions)?;
+        let level = Level::new();
+        let groups = self.packets.par_chunks_mut(LANES * PACKETS_IN_CLUSTER).zip(&mut self.bounds);
+        groups.with_min_len(4).for_each(|(packets, bounds)| {
+            dispatch!(level, simd => place(simd, positions, packets, bounds));
+        });
+        self.typical = [0, 1, 2].map(|axis| {
+            let sample = self.packets.iter().step_by(self.packets.len() / 4 + 1);
+            let sizes = sample.flat_map(|packet| packet.positions[0][axis]).map(f32::abs);
+            let mut sizes = Vec::from_iter(sizes.filter(|size| size.is_finite()));
+            sizes.sort_unstable_by(f32::total_cmp);
             sizes.get(sizes.len() / 2).copied().unwrap_or(0.0)
         });
-        Ok(Self { corners, count: order.len(), packets, bounds, typical })
+        Ok(())
     }
 
     #[cfg_attr(optimized, inline(always))]
@@ -116,24 +129,38 @@ impl Mesh {
     }
 }
 
-impl Bounds {
-    fn around(packets: &[Packet]) -> Self {
-        let mut bounds = Self::default();
-        for (lane, cluster) in packets.chunks(PACKETS_IN_CLUSTER).enumerate() {
-            for axis in 0..3 {
-                let (mut low, mut high) = ([f32::MAX; LANES], [f32::MIN; LANES]);
-                for corner in cluster.iter().flat_map(|packet| &packet.positions) {
-                    for (k, &value) in corner[axis].iter().enumerate() {
-                        low[k] = if value < low[k] { value } else { low[k] };
-                        high[k] = if value > high[k] { value } else { high[k] };
-                    }
+fn check_index(index: Option<u32>, positions: &[[f32; 3]]) -> Result<(), Error> {
+    match index {
+        Some(index) if index as usize >= positions.len() => {
+            Err(Error::Index { index, vertices: positions.len() })
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Copies the corners of up to sixteen clusters from `positions`, and fits their boxes.
+#[simd]
+fn place<S: Simd>(simd: S, positions: &[[f32; 3]], packets: &mut [Packet], bounds: &mut Bounds) {
+    for (lane, cluster) in packets.chunks_mut(PACKETS_IN_CLUSTER).enumerate() {
+        let (mut low, mut high) = ([f32::MAX.lanes(simd); 3], [f32::MIN.lanes(simd); 3]);
+        for packet in cluster {
+            let vertices = each!(k in 0 1 2 => I32::load_array_ref(simd, &packet.vertices[k]));
+            let corners = gather::rows(simd, positions, &vertices);
+            let [a, b, c] =
+                each!(k in 0 1 2 => corners[k][0] * 0.0 + corners[k][1] * 0.0 + corners[k][2] * 0.0);
+            let finite = (a + b + c).eq(0.0);
+            for (stored, corner) in packet.positions.iter_mut().zip(corners) {
+                for axis in 0..3 {
+                    let value = finite.select(corner[axis], f32::NAN);
+                    (low[axis], high[axis]) = (value.min(low[axis]), value.max(high[axis]));
+                    stored[axis] = value.to_array();
                 }
-                let low = low.into_iter().fold(f32::MAX, f32::min) / 2.0;
-                let high = high.into_iter().fold(f32::MIN, f32::max) / 2.0;
-                (bounds.centre[axis][lane], bounds.half[axis][lane]) = (high + low, high - low);
             }
         }
-        bounds
+        for axis in 0..3 {
+            let (low, high) = (low[axis].0.reduce_min() / 2.0, high[axis].0.reduce_max() / 2.0);
+            (bounds.centre[axis][lane], bounds.half[axis][lane]) = (high + low, high - low);
+        }
     }
 }
 

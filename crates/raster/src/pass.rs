@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::bin::{Bins, Entry};
 use crate::depth::{EMPTY, PATCH, Rect, TILE};
-use crate::draw::Placed;
+use crate::draw::{Placed, Purpose};
 use crate::error::check_size;
 use crate::resolve::{Backdrop, Colors, resolve};
 use crate::shade::Shaders;
@@ -65,8 +65,23 @@ struct Work<'a> {
     shaders: &'a dyn Shaders,
 }
 
-/// Writes a tile's part of each row.
-type Finish<'a, V> = dyn Fn(&mut Tile, &mut Colors, &mut [&mut [V]]) + Sync + 'a;
+/// Where hits go.
+struct Hits<'a, V> {
+    /// Empty if none are wanted.
+    values: &'a mut [V],
+    /// How blended draws count.
+    blended: Coverage,
+    /// Writes a tile's part of each row.
+    write: &'a (dyn Fn(&Tile, &mut [&mut [V]]) + Sync),
+}
+
+/// A tile or a run of empty ones, and its part of each row of the outputs.
+struct Job<'a, V> {
+    origin: [i32; 2],
+    entries: &'a [Entry],
+    pixels: Vec<&'a mut [[u8; 4]]>,
+    values: Vec<&'a mut [V]>,
+}
 
 thread_local! {
     /// Kept from frame to frame. A thread takes it out while it works, so a shader may itself draw.
@@ -90,7 +105,8 @@ impl Pass {
 
     /// Writes every one of `pixels`, in rows from the top, as sRGB with straight alpha.
     pub fn draw<T: Shader>(&self, draws: &[Draw<T>], pixels: &mut [[u8; 4]]) -> Result<Stats, Error> {
-        Ok(self.shade(&self.prepare(draws, &draws, pixels.len())?, pixels))
+        let none = Hits::<()> { values: &mut [], blended: Coverage::Opaque, write: &|_, _| {} };
+        Ok(self.run(&self.prepare(draws, &draws, pixels.len())?, pixels, none))
     }
 
     /// Fills `values` with what `value` makes of each pixel's x and y and of what is at its centre.
@@ -102,19 +118,26 @@ impl Pass {
         values: &mut [V],
         value: impl Fn([u32; 2], Option<Hit>) -> V + Sync,
     ) -> Result<(), Error> {
-        let mut work = self.prepare(draws, &draws, values.len())?;
-        for draw in work.placed.iter_mut().filter(|draw| draw.coverage == Coverage::Blend) {
-            draw.coverage = Coverage::Opaque;
-        }
-        Self { samples: Samples::One, ..*self }.tiles(&work, values, &|tile, _, rows| {
-            for (y, row) in (0..).zip(rows) {
-                for (x, slot) in (0..).zip(row.iter_mut()) {
-                    *slot =
-                        value([(tile.origin[0] + x) as u32, (tile.origin[1] + y) as u32], hit(tile, x, y));
-                }
-            }
-        });
+        let work = self.prepare(draws, &draws, values.len())?;
+        let write = &|tile: &Tile, rows: &mut [&mut [V]]| write_hits(tile, rows, &value);
+        self.run(&work, &mut [], Hits { values, blended: Coverage::Opaque, write });
         Ok(())
+    }
+
+    /// The pixels of [`draw`](Self::draw) and the values of [`trace`](Self::trace), from one pass.
+    ///
+    /// Here a blended draw counts as a cut-out for the hits: it is where [`Shader::keeps`] keeps it.
+    pub fn draw_and_trace<T: Shader, V: Send>(
+        &self,
+        draws: &[Draw<T>],
+        pixels: &mut [[u8; 4]],
+        values: &mut [V],
+        value: impl Fn([u32; 2], Option<Hit>) -> V + Sync,
+    ) -> Result<Stats, Error> {
+        check_size(self.viewport.width(), self.viewport.height(), values.len())?;
+        let work = self.prepare(draws, &draws, pixels.len())?;
+        let write = &|tile: &Tile, rows: &mut [&mut [V]]| write_hits(tile, rows, &value);
+        Ok(self.run(&work, pixels, Hits { values, blended: Coverage::Cutout, write }))
     }
 
     fn prepare<'a, T: Shader>(
@@ -139,69 +162,113 @@ impl Pass {
         })
     }
 
-    fn shade(&self, work: &Work, pixels: &mut [[u8; 4]]) -> Stats {
+    /// Bins the draws, and fills each tile's part of the outputs that are not empty.
+    fn run<V: Send>(&self, work: &Work, pixels: &mut [[u8; 4]], hits: Hits<V>) -> Stats {
+        let start = Instant::now();
+        let bins = Bins::new(work.level, &work.placed, self.viewport);
+        let binning = start.elapsed();
+
         let alpha = f32::from(self.background[3]) / 255.0;
         let [r, g, b, _] = self.background.map(|value| linear_from_srgb(value) * alpha);
         let backdrop =
             Backdrop { encoded: self.background, linear: [r, g, b, alpha], centroid: self.centroid };
         // Copying beats filling, since the CPU then need not read what it replaces.
         let empty_row = vec![self.background; self.viewport.width() as usize];
-        self.tiles(work, pixels, &|tile, colors, rows| {
-            if tile.depth.open == 0 {
-                rows.iter_mut().for_each(|row| row.copy_from_slice(&empty_row[..row.len()]));
-                return;
-            }
-            dispatch!(work.level, simd => resolve(simd, tile, colors, work.shaders, &backdrop, rows));
-        })
-    }
 
-    /// Finds what is visible in each tile, and has `finish` write the tile's part of each row.
-    fn tiles<V: Send>(&self, work: &Work, values: &mut [V], finish: &Finish<V>) -> Stats {
-        let start = Instant::now();
-        let bins = Bins::new(work.level, &work.placed, self.viewport);
-        let binning = start.elapsed();
+        let Hits { values, blended, write } = hits;
+        let draw_tile = |mut job: Job<V>| {
+            let (mut scratch, mut stats) = (SCRATCH.take().unwrap_or_default(), Stats::default());
+            let (tile, colors) = &mut *scratch;
+            if !job.pixels.is_empty() {
+                stats.visibility = self.cover(work, tile, job.origin, job.entries, Purpose::Colors);
+                let start = Instant::now();
+                if tile.depth.open == 0 {
+                    job.pixels.iter_mut().for_each(|row| row.copy_from_slice(&empty_row[..row.len()]));
+                } else {
+                    shade(work, tile, colors, &backdrop, &mut job.pixels);
+                }
+                stats.shading = start.elapsed();
+            }
+            if !job.values.is_empty() {
+                let purpose = Purpose::Hits(blended);
+                let alike = |entry: &Entry| {
+                    let placed = &work.placed[entry.draw as usize];
+                    purpose.coverage(placed) == Some(placed.coverage)
+                };
+                if job.pixels.is_empty() || self.samples != Samples::One || !job.entries.iter().all(alike) {
+                    stats.visibility += self.cover(work, tile, job.origin, job.entries, purpose);
+                }
+                write(tile, &mut job.values);
+            }
+            SCRATCH.set(Some(scratch));
+            stats
+        };
 
         let (width, side) = (self.viewport.width() as usize, TILE as usize);
-        let draw_band = |(band, values): (usize, &mut [V])| {
+        let (mut pixels, mut values) = (pixels.chunks_mut(width * side), values.chunks_mut(width * side));
+        let bands = Vec::from_iter(
+            (0..self.viewport.height().div_ceil(TILE as u32) as usize)
+                .map(|band| (band, pixels.next().unwrap_or_default(), values.next().unwrap_or_default())),
+        );
+        let bands = bands.into_par_iter().with_max_len(1).map(|(band, pixels, values)| {
             // Empty tiles in a row go as one, since long runs of memory are quicker to fill.
-            let (entries, mut left) = (bins.band(band, width.div_ceil(side)), 0);
-            let mut tiles = Vec::new();
-            for run in entries.chunk_by(|a, b| a.is_empty() && b.is_empty()) {
-                let length = (run.len() * side).min(width - left);
-                tiles.push((left as i32, &run[0], length, Vec::with_capacity(side)));
+            let entries = bins.band(band, width.div_ceil(side));
+            let mut pixels = Vec::from_iter(pixels.chunks_mut(width));
+            let mut values = Vec::from_iter(values.chunks_mut(width));
+            let mut left = 0;
+            let jobs = Vec::from_iter(entries.chunk_by(|a, b| a.is_empty() && b.is_empty()).map(|run| {
+                let (origin, length) =
+                    ([left as i32, band as i32 * TILE], (run.len() * side).min(width - left));
                 left += length;
-            }
-            for mut row in values.chunks_mut(width) {
-                for (_, _, length, rows) in &mut tiles {
-                    rows.extend(row.split_off_mut(..*length));
+                Job {
+                    origin,
+                    entries: &run[0],
+                    pixels: cut(&mut pixels, length),
+                    values: cut(&mut values, length),
                 }
-            }
-            let tiles = tiles.into_par_iter().with_max_len(1).map(|(left, entries, _, mut rows)| {
-                self.tile(work, [left, band as i32 * TILE], entries, &mut |tile, colors| {
-                    finish(tile, colors, &mut rows)
-                })
-            });
-            tiles.reduce(Stats::default, Stats::merged)
-        };
-        let bands = values.par_chunks_mut(width * side).enumerate().with_max_len(1);
-        Stats { binning, ..bands.map(draw_band).reduce(Stats::default, Stats::merged) }
+            }));
+            jobs.into_par_iter().with_max_len(1).map(draw_tile).reduce(Stats::default, Stats::merged)
+        });
+        Stats { binning, ..bands.reduce(Stats::default, Stats::merged) }
     }
 
-    fn tile(
+    /// Finds what is visible in a tile, and tells how long that took.
+    fn cover(
         &self,
         work: &Work,
+        tile: &mut Tile,
         origin: [i32; 2],
         entries: &[Entry],
-        finish: &mut dyn FnMut(&mut Tile, &mut Colors),
-    ) -> Stats {
-        let (start, mut scratch) = (Instant::now(), SCRATCH.take().unwrap_or_default());
-        let (tile, colors) = &mut *scratch;
-        tile.reset(self.viewport, self.samples, origin);
-        dispatch!(work.level, simd => tile.draw(simd, &work.placed, entries, work.shaders));
-        let visibility = start.elapsed();
-        finish(tile, colors);
-        SCRATCH.set(Some(scratch));
-        Stats { binning: Duration::ZERO, visibility, shading: start.elapsed() - visibility }
+        purpose: Purpose,
+    ) -> Duration {
+        let start = Instant::now();
+        let samples = if matches!(purpose, Purpose::Colors) { self.samples } else { Samples::One };
+        tile.reset(self.viewport, samples, origin);
+        dispatch!(work.level, simd => tile.draw(simd, &work.placed, entries, work.shaders, purpose));
+        start.elapsed()
+    }
+}
+
+fn shade(
+    work: &Work,
+    tile: &mut Tile,
+    colors: &mut Colors,
+    backdrop: &Backdrop,
+    rows: &mut [&mut [[u8; 4]]],
+) {
+    dispatch!(work.level, simd => resolve(simd, tile, colors, work.shaders, backdrop, rows));
+}
+
+/// Takes `length` values off the front of each row.
+fn cut<'a, V>(rows: &mut [&'a mut [V]], length: usize) -> Vec<&'a mut [V]> {
+    rows.iter_mut().map(|row| row.split_off_mut(..length).unwrap_or_default()).collect()
+}
+
+fn write_hits<V>(tile: &Tile, rows: &mut [&mut [V]], value: impl Fn([u32; 2], Option<Hit>) -> V) {
+    for (y, row) in (0..).zip(rows) {
+        for (x, slot) in (0..).zip(row.iter_mut()) {
+            *slot = value([(tile.origin[0] + x) as u32, (tile.origin[1] + y) as u32], hit(tile, x, y));
+        }
     }
 }
 

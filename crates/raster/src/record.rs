@@ -115,12 +115,6 @@ impl Records {
         Line { page: &self.pages[id as u32 as usize / PAGE_IDS], slot: id as usize }
     }
 
-    /// Whether triangle `a` was submitted before `b`.
-    pub(crate) fn is_earlier(&self, a: i32, b: i32) -> bool {
-        let (a, b) = (self.get(a), self.get(b));
-        (a.draw(), a.primitive()) < (b.draw(), b.primitive())
-    }
-
     #[cfg_attr(optimized, inline(always))]
     pub(crate) fn push<S: Simd>(&mut self, record: &Record<S>) {
         let words = record.to_words();

@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use crate::blend::MOST_LAYERS;
-use crate::depth::{BLOCK, EMPTY, Layout, Rect, TILE, by_sample};
+use crate::depth::{BLOCK, EMPTY, Layout, Order, Rect, TILE, by_sample};
 use crate::gather::prefetch;
 use crate::lanes::{I32, LANES, SetBits};
 use crate::samples::Pattern;
@@ -201,7 +201,7 @@ impl<S: Simd, const N: usize> Resolver<'_, S, N> {
                 *ids = if last {
                     tile.depth.cells[cell].ids
                 } else {
-                    tile.layers.peel(simd, cell, &tile.records)
+                    tile.layers.peel(simd, cell, Order { records: &tile.records, shaders: self.shaders })
                 };
             }
             let planes: [I32<S>; N] = by_sample(simd, |k| &cells[k]);

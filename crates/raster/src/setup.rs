@@ -64,6 +64,7 @@ pub(crate) struct Target<'a> {
     pub(crate) tile: &'a mut Tile,
     pub(crate) placed: &'a Placed<'a>,
     pub(crate) draw: u32,
+    pub(crate) coverage: Coverage,
     pub(crate) shaders: &'a dyn Shaders,
 }
 
@@ -162,7 +163,7 @@ impl Target<'_> {
             nearest,
         };
 
-        let (first_id, coverage) = (tile.records.next_id(), self.placed.coverage);
+        let (first_id, coverage) = (tile.records.next_id(), self.coverage);
         let walk = Walk { setup: &setup, lanes, small, first_id };
 
         // Small opaque triangles go first: where all are hidden, no record is needed.

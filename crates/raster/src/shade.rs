@@ -53,6 +53,9 @@ pub(crate) trait Shaders: Sync {
 
     /// The lanes that a cut-out keeps.
     fn keeps(&self, level: Level, line: Line, points: &Stored<2>) -> u64;
+
+    /// What settles a triangle's ties in depth.
+    fn rank(&self, line: Line) -> u64;
 }
 
 impl<T: Shader> Shaders for &[Draw<'_, T>] {
@@ -82,6 +85,10 @@ impl<T: Shader> Shaders for &[Draw<'_, T>] {
     fn keeps(&self, level: Level, line: Line, points: &Stored<2>) -> u64 {
         let shader = self[line.draw()].shader;
         dispatch!(level, simd => shader.keeps(&Fragments::new(line.splat(simd), points.load(simd), true)).bits())
+    }
+
+    fn rank(&self, line: Line) -> u64 {
+        self[line.draw()].shader.rank(line.primitive())
     }
 }
 

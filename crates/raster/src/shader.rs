@@ -22,6 +22,12 @@ pub trait Shader: Sync {
     fn keeps<S: Simd>(&self, fragments: &Fragments<S>) -> Mask<S> {
         self.shade(fragments)[3].ge(0.5)
     }
+
+    /// Settles a tie in depth: the lower rank wins, then the earlier draw, then the earlier primitive.
+    fn rank(&self, primitive: u32) -> u64 {
+        let _ = primitive;
+        0
+    }
 }
 
 /// Values, and their change from one pixel to the next.

@@ -7,7 +7,7 @@ use crate::blend::Layers;
 use crate::cluster::{CLUSTER, ordered_bits};
 use crate::cover;
 use crate::depth::{DepthBuffer, TILE};
-use crate::draw::{Placed, middle};
+use crate::draw::{Placed, Purpose, middle};
 use crate::gather::prefetch;
 use crate::geometry::draw_packet;
 use crate::lanes::LANES;
@@ -74,18 +74,19 @@ impl Tile {
         draws: &[Placed],
         entries: &[Entry],
         shaders: &dyn Shaders,
+        purpose: Purpose,
     ) {
         let key = |(index, entry): (u64, &Entry)| {
-            let blended = draws[entry.draw as usize].coverage == Coverage::Blend;
+            let blended = purpose.coverage(&draws[entry.draw as usize])? == Coverage::Blend;
             let distance = i32::MAX - ordered_bits(entry.nearest).max(0);
-            u64::from(blended) << 63 | (distance as u64) << 32 | index
+            Some(u64::from(blended) << 63 | (distance as u64) << 32 | index)
         };
-        let mut order: Vec<u64> = (0..).zip(entries).map(key).collect();
+        let mut order: Vec<u64> = (0..).zip(entries).filter_map(key).collect();
         order.sort_unstable();
 
         for (place, &key) in order.iter().enumerate() {
             if key >> 63 != 0 {
-                cover::postponed(simd, self);
+                cover::postponed(simd, self, shaders);
             }
             let entry = &entries[key as u32 as usize];
             let patches = entry.rect.patches(self.origin);
@@ -105,7 +106,8 @@ impl Tile {
             }
 
             let placed = &draws[entry.draw as usize];
-            let mut target = Target { tile: self, placed, draw: entry.draw, shaders };
+            let Some(coverage) = purpose.coverage(placed) else { continue };
+            let mut target = Target { tile: self, placed, draw: entry.draw, coverage, shaders };
             let mut left = placed.mesh.count - entry.cluster as usize * CLUSTER;
             for packet in placed.mesh.cluster(entry.cluster) {
                 prefetch(simd, next.next().unwrap_or_default());
@@ -114,6 +116,6 @@ impl Tile {
             }
             self.depth.mark_stale(patches);
         }
-        cover::postponed(simd, self);
+        cover::postponed(simd, self, shaders);
     }
 }

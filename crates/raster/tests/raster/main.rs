@@ -3,6 +3,8 @@
 mod blending;
 mod cases;
 mod coverage;
+mod hits;
+mod meshes;
 mod reference;
 mod support;
 mod textures;

@@ -10,6 +10,8 @@ pub(crate) const ALL_SAMPLES: [Samples; 3] = [Samples::One, Samples::Four, Sampl
 pub(crate) enum Paint {
     /// RGBA at each vertex.
     Colors(Vec<[f32; 4]>),
+    /// RGBA at each vertex, and a rank for each primitive.
+    Ranked(Vec<[f32; 4]>, Vec<u64>),
     /// A texture, and coordinates at each vertex.
     Map(Box<Texture>, Sampler, Vec<[f32; 2]>),
 }
@@ -18,13 +20,17 @@ impl Shader for Paint {
     #[inline(always)]
     fn shade<S: Simd>(&self, fragments: &Fragments<S>) -> [F32<S>; 4] {
         match self {
-            Self::Colors(colors) => fragments.interpolate(colors),
+            Self::Colors(colors) | Self::Ranked(colors, _) => fragments.interpolate(colors),
             Self::Map(texture, sampler, uvs) => {
                 let uv = fragments.gradient(uvs);
                 let [r, g, b] = texture.sample(*sampler, &uv);
                 [r, g, b, texture.sample_alpha(*sampler, &uv)]
             }
         }
+    }
+
+    fn rank(&self, primitive: u32) -> u64 {
+        if let Self::Ranked(_, ranks) = self { ranks[primitive as usize] } else { 0 }
     }
 }
 
