@@ -69,6 +69,15 @@ pub enum Error {
         /// Which one, and why.
         detail: String,
     },
+    /// The file has no such scene or variant as the options ask for.
+    #[error("{}: {detail}", show(path))]
+    #[non_exhaustive]
+    NotFound {
+        /// The file.
+        path: PathBuf,
+        /// What was asked for, and what there is.
+        detail: String,
+    },
 }
 
 pub(crate) type Result<T, E = Fault> = std::result::Result<T, E>;
@@ -84,6 +93,7 @@ enum Kind {
     Malformed,
     TooLarge,
     Empty,
+    NotFound,
 }
 
 impl Fault {
@@ -101,6 +111,10 @@ impl Fault {
 
     pub(crate) fn empty(detail: impl Into<String>) -> Self {
         Self(Box::new((Kind::Empty, detail.into())))
+    }
+
+    pub(crate) fn not_found(detail: impl Display) -> Self {
+        Self(Box::new((Kind::NotFound, detail.to_string())))
     }
 
     /// Puts a place before the cause.
@@ -126,6 +140,7 @@ impl Fault {
             Kind::Malformed => Error::Malformed { path, detail },
             Kind::TooLarge => Error::TooLarge { path, detail },
             Kind::Empty => Error::Empty { path, detail },
+            Kind::NotFound => Error::NotFound { path, detail },
         }
     }
 }

@@ -1,11 +1,10 @@
 //! Tells a file's format from its first bytes, and from its name where they leave a doubt.
 
 use std::fmt;
-use std::io::Read;
 use std::path::Path;
 
 use crate::error::{Fault, Result};
-use crate::files;
+use crate::input::Input;
 use crate::text::{Lines, words};
 
 /// A kind of model file.
@@ -62,11 +61,8 @@ impl Format {
         }
     }
 
-    pub(crate) fn of_file(path: &Path) -> Result<Self> {
-        let file = files::open(path)?;
-        let length = file.limit();
-        let mut head = Vec::new();
-        file.take(HEAD_BYTES).read_to_end(&mut head)?;
+    pub(crate) fn of_file(input: Input) -> Result<Self> {
+        let (length, head) = (input.open()?.length(), input.head(HEAD_BYTES)?);
         if head.is_empty() {
             return Err(Fault::empty("the file is empty"));
         }
@@ -82,7 +78,7 @@ impl Format {
         if let Some((_, what)) = OTHER_FILES.iter().find(|(magic, _)| head.starts_with(magic)) {
             return Err(Fault::unsupported(format!("this is {what}")));
         }
-        match (Self::of_text(&head), Self::from_path(path)) {
+        match (Self::of_text(&head), Self::from_path(input.path)) {
             // The header of a binary STL is free text, and may read like anything.
             (Some(Self::Obj | Self::Gltf), Some(Self::Stl)) if is_binary(&head) => Ok(Self::Stl),
             (Some(format), _) | (None, Some(format)) => Ok(format),

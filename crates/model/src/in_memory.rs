@@ -1,5 +1,6 @@
 //! Builds a model from meshes that the caller made.
 
+use glam::DVec3;
 use rayon::prelude::*;
 
 use crate::geometry::{self, Draft};
@@ -9,7 +10,7 @@ impl Model {
     /// A model of these meshes, with +Y up.
     ///
     /// Vertices that no primitive uses are dropped, and triangles without normals get them by the
-    /// default crease angle, so vertices may be renumbered. There is an unnamed object and a
+    /// default crease angle, so vertices may be renumbered: see [`Mesh::sources`]. There is an unnamed object and a
     /// default material for each index that the meshes use, to be filled in afterwards.
     ///
     /// ```
@@ -44,12 +45,24 @@ impl Model {
         let mut drafts: Vec<_> =
             meshes.into_iter().filter(|mesh| mesh.count() > 0).map(Draft::from).collect();
         let crease_angle = LoadOptions::default().crease_angle;
-        drafts.par_chunks_mut(1).for_each(|draft| _ = geometry::finish(draft, crease_angle));
+        drafts.par_chunks_mut(1).for_each(|draft| {
+            let given = 0..draft[0].mesh.positions.len() as u32;
+            draft[0].mesh.sources = given.clone().collect();
+            geometry::finish(draft, crease_angle);
+            if draft[0].mesh.sources.iter().copied().eq(given) {
+                draft[0].mesh.sources = Vec::new();
+            }
+        });
         Ok(Self {
             meshes: drafts.into_iter().map(|draft| draft.mesh).collect(),
             objects: vec![String::new(); objects],
             materials: vec![Material::default(); materials],
-            ..Self::empty()
+            images: Vec::new(),
+            origin: DVec3::ZERO,
+            up: DVec3::Y,
+            warnings: Vec::new(),
+            files: Vec::new(),
+            format: None,
         })
     }
 }
@@ -83,6 +96,9 @@ fn check(mesh: &Mesh) -> Result<(), String> {
                 "it has {length} {name}; give none, or one for each of {vertices} positions"
             ));
         }
+    }
+    if !mesh.faces.is_empty() && mesh.faces.len() != mesh.count() {
+        return Err("its faces must be empty, or one for each primitive".into());
     }
     let fitting = mesh.topology == Topology::Triangles && mesh.diagonals.len() == mesh.count();
     if !mesh.diagonals.is_empty() && (!fitting || mesh.diagonals.iter().any(|&bits| bits > 0b111)) {

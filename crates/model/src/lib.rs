@@ -1,4 +1,5 @@
-//! Reads OBJ, STL, PLY and glTF files, as they are really exported, into one [`Model`].
+//! Reads OBJ, STL, PLY and glTF files, as they are really exported, into one [`Asset`]: meshes,
+//! a node tree, clips, cameras and lamps. A [`Model`] is its rest pose as one list of meshes.
 //!
 //! ```
 //! use nearplane_model::{Model, Topology};
@@ -21,29 +22,36 @@
 //! Loading uses the current [rayon](https://docs.rs/rayon) pool. The result is the same, bit for
 //! bit, on every machine and with any number of threads.
 
+mod asset;
+mod choice;
 mod color;
 mod error;
 mod files;
+mod flatten;
 mod format;
 mod geometry;
 mod gltf;
 mod in_memory;
+mod input;
 mod limits;
 mod load;
 mod material;
 mod mesh;
 mod model;
 mod obj;
+mod options;
 mod ply;
 mod report;
 mod stl;
 mod text;
 mod texture;
 
+pub use asset::{Asset, Camera, Clip, Instance, Lamp, LampKind, Lens, Node, Object, Pose, Tree};
+pub use choice::NoSuchName;
 pub use error::Error;
 pub use format::Format;
 pub use glam;
-pub use load::LoadOptions;
 pub use material::{AlphaMode, Image, Map, Material, Wrap};
 pub use mesh::{Mesh, Topology};
 pub use model::Model;
+pub use options::LoadOptions;

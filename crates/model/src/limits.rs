@@ -2,9 +2,11 @@
 
 use crate::error::{Fault, Result};
 
-/// Triangles, lines and points in a model, instances counted.
+/// Triangles, lines and points that are stored.
 pub(crate) const PRIMITIVES: u64 = 100_000_000;
-/// Vertices in a model.
+/// Those that are drawn, which is with instances counted.
+pub(crate) const DRAWN: u64 = 100 * PRIMITIVES;
+/// Vertices that are stored.
 pub(crate) const VERTICES: u64 = 3 * PRIMITIVES;
 /// Corners of one polygon.
 pub(crate) const CORNERS: u64 = 2_000_000;
@@ -14,12 +16,14 @@ pub(crate) const LINE_BYTES: u64 = 64 << 20;
 pub(crate) const IMAGE_SIDE: u64 = 16_384;
 /// Texels in all the images of a model.
 pub(crate) const TEXELS: u64 = 1 << 31;
-/// Meshes in a model, instances counted.
+/// Nodes, and uses of meshes.
 pub(crate) const INSTANCES: u64 = 2_000_000;
-/// Nodes from a glTF scene's root down to a leaf.
+/// Nodes from a scene's root down to a leaf.
 pub(crate) const NODE_DEPTH: u64 = 10_000;
 /// Sets of texture coordinates, or of joints, on a glTF primitive.
 pub(crate) const ATTRIBUTE_SETS: u32 = 8;
+/// Bytes in a name that several objects share.
+pub(crate) const SHARED_NAME: usize = 256;
 /// Warnings that are kept.
 pub(crate) const WARNINGS: usize = 100;
 
@@ -47,4 +51,27 @@ pub(crate) fn room_for<T>(count: usize) -> Result<Vec<T>> {
 /// model that cannot fit is then refused before it is read, where it would abort the process later.
 pub(crate) fn room_for_triangles(count: u64) -> Result<()> {
     room_for::<[u8; 64]>(usize::try_from(count).unwrap_or(usize::MAX)).map(drop)
+}
+
+/// What meshes that are about to be made will store, checked as it grows.
+#[derive(Default)]
+pub(crate) struct Size {
+    primitives: u64,
+    vertices: u64,
+    bytes: u64,
+}
+
+impl Size {
+    pub(crate) fn add(&mut self, primitives: usize, vertices: usize, bytes: usize) -> Result<()> {
+        self.primitives += primitives as u64;
+        self.vertices += vertices as u64;
+        self.bytes += bytes as u64;
+        check(self.primitives, PRIMITIVES, "or more triangles, lines and points to store")?;
+        check(self.vertices, VERTICES, "or more vertices to store")
+    }
+
+    /// Refuses it where the system has no such room.
+    pub(crate) fn reserve(&self) -> Result<()> {
+        room_for::<u8>(usize::try_from(self.bytes).unwrap_or(usize::MAX)).map(drop)
+    }
 }

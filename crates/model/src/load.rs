@@ -1,34 +1,59 @@
-//! From a path to a model: picks the reader, then applies what all formats share.
+//! From a path or from bytes to an asset: picks the reader, then applies what all formats share.
 
 use std::path::{Path, PathBuf};
 
+use crate::choice::choose;
 use crate::error::Fault;
-use crate::geometry::Bounds;
+use crate::files::{Disk, Files, Memory};
+use crate::input::Input;
 use crate::report::Report;
 use crate::texture::Source;
-use crate::{Error, Format, Image, Map, Material, Model, gltf, obj, ply, stl};
+use crate::{Asset, Error, Format, Image, LoadOptions, Map, Material, Model, gltf, obj, ply, stl};
 
-/// Choices for [`Model::load_with`].
-///
-/// ```
-/// let mut options = nearplane_model::LoadOptions::default();
-/// options.crease_angle = 60.0;
-/// ```
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct LoadOptions {
-    /// Where a file gives neither normals nor smoothing groups, faces that meet at more than this
-    /// many degrees keep a sharp edge. From 0 to 180; 40 by default.
-    pub crease_angle: f64,
-    /// An image to be the base colour of every mesh that has texture coordinates and no such map.
-    pub texture: Option<PathBuf>,
-    /// Whether warnings make the load fail, with [`Error::Strict`].
-    pub strict: bool,
-}
+impl Asset {
+    /// Reads a model's file, with the materials and images that it names.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, is damaged, is past a limit or has nothing to draw.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load_with(path, &LoadOptions::default())
+    }
 
-impl Default for LoadOptions {
-    fn default() -> Self {
-        Self { crease_angle: 40.0, texture: None, strict: false }
+    /// As [`Asset::load`], with options.
+    ///
+    /// # Errors
+    ///
+    /// Also if an option is out of range or names what is not there, or if loading is strict and
+    /// there is a warning.
+    pub fn load_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self, Error> {
+        load(Input { path: path.as_ref(), files: &Files::new(disk(options)?), options })
+    }
+
+    /// As [`Asset::load_with`], as if the file at `path` held `bytes`. The files that it names are
+    /// sought on the disk, beside that path.
+    ///
+    /// ```
+    /// use nearplane_model::{Asset, LoadOptions};
+    ///
+    /// let bytes = b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n".to_vec();
+    /// let asset = Asset::from_bytes("triangle", bytes, &LoadOptions::default())?;
+    /// assert_eq!(asset.meshes[0].count(), 1);
+    /// # Ok::<(), nearplane_model::Error>(())
+    /// ```
+    pub fn from_bytes(path: impl AsRef<Path>, bytes: Vec<u8>, options: &LoadOptions) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let files = Files::new(Memory::new([(path.into(), bytes)], Some(disk(options)?)));
+        load(Input { path, files: &files, options })
+    }
+
+    /// As [`Asset::load_with`], for the model at `path` among `files`. The disk is never touched.
+    pub fn from_files(
+        path: impl AsRef<Path>,
+        files: impl IntoIterator<Item = (PathBuf, Vec<u8>)>,
+        options: &LoadOptions,
+    ) -> Result<Self, Error> {
+        load(Input { path: path.as_ref(), files: &Files::new(Memory::new(files, None)), options })
     }
 }
 
@@ -42,112 +67,87 @@ impl Model {
         Self::load_with(path, &LoadOptions::default())
     }
 
-    /// As [`Model::load`], with options.
-    ///
-    /// # Errors
-    ///
-    /// Also if the crease angle is out of range, if the texture cannot be read, or if loading is
-    /// strict and there is a warning.
+    /// As [`Model::load`], with options. It fails as [`Asset::load_with`] does.
     pub fn load_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self, Error> {
-        let path = path.as_ref();
-        if !(0.0..=180.0).contains(&options.crease_angle) {
-            let detail = format!("the crease angle is {}; give 0 to 180 degrees", options.crease_angle);
-            return Err(Error::InvalidArgument { detail });
-        }
-        let mut report = Report::default();
-        report.depends_on(path);
-
-        let decode =
-            |file: &PathBuf| Source::File(file.clone()).decode().map_err(|fault| fault.in_file(file));
-        let (model, texture) = rayon::join(
-            || read(path, options.crease_angle, &mut report),
-            || options.texture.as_ref().map(decode).transpose(),
-        );
-        let mut model = model.map_err(|fault| fault.in_file(path))?;
-        if let (Some(image), Some(file)) = (texture?, &options.texture) {
-            report.depends_on(file);
-            if !model.apply_texture(image) {
-                report.warn(file, "not used, as no mesh has texture coordinates and lacks a base colour map");
-            }
-        }
-
-        report.attach_to(&mut model);
-        if options.strict && !model.warnings.is_empty() {
-            return Err(Error::Strict { warnings: model.warnings });
-        }
-        Ok(model)
-    }
-
-    /// Returns whether any mesh took the image.
-    fn apply_texture(&mut self, image: Image) -> bool {
-        let map = Some(Map::new(self.images.len()));
-        // Meshes without coordinates may share a material with those that have them, so it is copied.
-        let mut copies = std::collections::HashMap::new();
-        for mesh in self.meshes.iter_mut().filter(|mesh| !mesh.uvs.is_empty()) {
-            let old = mesh.material.map(|index| &self.materials[index]);
-            if old.is_some_and(|old| old.base_color_map.is_some()) {
-                continue;
-            }
-            let mut material =
-                old.cloned().unwrap_or(Material { base_color: [1.0; 4], ..Material::default() });
-            material.base_color_map = map;
-            if material.base_color[..3] == [0.0; 3] {
-                material.base_color[..3].fill(1.0);
-            }
-            mesh.material = Some(*copies.entry(mesh.material).or_insert_with(|| {
-                self.materials.push(material);
-                self.materials.len() - 1
-            }));
-        }
-        self.images.push(image);
-        self.drop_unused();
-        !copies.is_empty()
-    }
-
-    /// Leaves only the objects, materials and images that something refers to.
-    fn drop_unused(&mut self) {
-        keep_used(&mut self.objects, self.meshes.iter_mut().map(|mesh| &mut mesh.object));
-        keep_used(&mut self.materials, self.meshes.iter_mut().filter_map(|mesh| mesh.material.as_mut()));
-        let maps = self.materials.iter_mut().flat_map(Material::maps_mut).flatten();
-        keep_used(&mut self.images, maps.map(|map| &mut map.image));
+        Asset::load_with(path, options)?.try_into()
     }
 }
 
-fn read(path: &Path, crease_angle: f64, report: &mut Report) -> Result<Model, Fault> {
-    let format = Format::of_file(path)?;
-    let mut model = match format {
-        Format::Obj => obj::read(path, crease_angle, report)?,
-        Format::Stl => stl::read(path, crease_angle, report)?,
-        Format::Ply => ply::read(path, crease_angle, report)?,
-        Format::Gltf => gltf::read(path, report)?,
+fn disk(options: &LoadOptions) -> Result<Disk, Error> {
+    let root = options.root.as_deref();
+    Disk::new(root).map_err(|error| Fault::from(error).in_file(root.unwrap_or(Path::new(""))))
+}
+
+fn load(input: Input) -> Result<Asset, Error> {
+    let Input { path, files, options } = input;
+    if !(0.0..=180.0).contains(&options.crease_angle) {
+        let detail = format!("the crease angle is {}; give 0 to 180 degrees", options.crease_angle);
+        return Err(Error::InvalidArgument { detail });
+    }
+    let mut report = Report::default();
+    report.depends_on(path);
+
+    let decode = |file: &PathBuf| {
+        Source::File(files.clone(), file.clone()).decode().map_err(|fault| fault.in_file(file))
     };
-    model.format = Some(format);
-    model.meshes.retain(|mesh| !mesh.indices.is_empty());
-    if model.meshes.is_empty() {
+    let (asset, texture) =
+        rayon::join(|| read(input, &mut report), || options.texture.as_ref().map(decode).transpose());
+    let mut asset = asset.map_err(|fault| fault.in_file(path))?;
+    if let (Some(image), Some(file)) = (texture?, &options.texture) {
+        report.depends_on(file);
+        if !apply_texture(&mut asset, image) {
+            report.warn(file, "not used, as no mesh has texture coordinates and lacks a base colour map");
+        }
+    }
+    asset.drop_unused_materials();
+
+    (asset.warnings, asset.files) = report.finish();
+    if options.strict && !asset.warnings.is_empty() {
+        return Err(Error::Strict { warnings: asset.warnings });
+    }
+    Ok(asset)
+}
+
+fn read(input: Input, report: &mut Report) -> Result<Asset, Fault> {
+    let format = Format::of_file(input)?;
+    let asset = match format {
+        Format::Obj => obj::read(input, report)?,
+        Format::Stl => stl::read(input, report)?,
+        Format::Ply => ply::read(input, report)?,
+        Format::Gltf => gltf::read(input, report)?,
+    };
+    // A reader that has such lists has chosen from them. This refuses the choice for the others.
+    let LoadOptions { scene, variant, .. } = input.options;
+    for (kind, wanted, names) in [("scene", scene, &asset.scenes), ("variant", variant, &asset.variants)] {
+        let chosen = wanted.as_ref().map(|wanted| choose(kind, wanted, names.iter().map(String::as_str)));
+        chosen.transpose().map_err(Fault::not_found)?;
+    }
+    if asset.meshes.is_empty() {
         return Err(Fault::empty("it has no triangle, line or point with finite coordinates"));
     }
-    model.drop_unused();
-
-    // Readers choose an origin from the first vertices, which may not be typical of the rest.
-    let origin = model.origin;
-    if origin != glam::DVec3::ZERO && Bounds::of_meshes(&model.meshes).moved(origin).far_center().is_none() {
-        for position in model.meshes.iter_mut().flat_map(|mesh| &mut mesh.positions) {
-            *position = (crate::geometry::widen(*position) + origin).as_vec3().to_array();
-        }
-        model.origin = glam::DVec3::ZERO;
-    }
-    Ok(model)
+    Ok(Asset { format: Some(format), ..asset })
 }
 
-/// Removes the items that no index refers to, keeping their order, and renumbers the indices.
-fn keep_used<'a, T>(items: &mut Vec<T>, indices: impl Iterator<Item = &'a mut usize>) {
-    let indices: Vec<_> = indices.collect();
-    let mut used: Vec<usize> = indices.iter().map(|index| **index).collect();
-    used.sort_unstable();
-    used.dedup();
-    for index in indices {
-        *index = used.partition_point(|other| other < index);
+/// Returns whether any mesh took the image.
+fn apply_texture(asset: &mut Asset, image: Image) -> bool {
+    let map = Some(Map::new(asset.images.len()));
+    // Meshes without coordinates may share a material with those that have them, so it is copied.
+    let mut copies = std::collections::HashMap::new();
+    for mesh in asset.meshes.iter_mut().filter(|mesh| !mesh.uvs.is_empty()) {
+        let old = mesh.material.map(|index| &asset.materials[index]);
+        if old.is_some_and(|old| old.base_color_map.is_some()) {
+            continue;
+        }
+        let mut material = old.cloned().unwrap_or(Material { base_color: [1.0; 4], ..Material::default() });
+        material.base_color_map = map;
+        if material.base_color[..3] == [0.0; 3] {
+            material.base_color[..3].fill(1.0);
+        }
+        mesh.material = Some(*copies.entry(mesh.material).or_insert_with(|| {
+            asset.materials.push(material);
+            asset.materials.len() - 1
+        }));
     }
-    let numbered = std::mem::take(items).into_iter().enumerate();
-    *items = numbered.filter(|(k, _)| used.binary_search(k).is_ok()).map(|(_, item)| item).collect();
+    asset.images.push(image);
+    !copies.is_empty()
 }

@@ -15,7 +15,7 @@ pub enum Topology {
 
 impl Topology {
     /// The number of indices in one primitive.
-    pub(crate) fn corners(self) -> usize {
+    pub fn corners(self) -> usize {
         match self {
             Self::Triangles => 3,
             Self::Lines => 2,
@@ -34,7 +34,7 @@ pub struct Mesh {
     pub topology: Topology,
     /// Indices into the vertex attributes.
     pub indices: Vec<u32>,
-    /// Finite positions, relative to [`Model::origin`](crate::Model::origin).
+    /// Finite positions. In a model, they are relative to [`Model::origin`](crate::Model::origin).
     pub positions: Vec<[f32; 3]>,
     /// Unit normals. The triangles of a model always have them.
     pub normals: Vec<[f32; 3]>,
@@ -47,10 +47,18 @@ pub struct Mesh {
     /// For each triangle, bit `k` is set where its edge from corner `k` to the next only cuts
     /// across one of the file's polygons. Empty when there is no such edge.
     pub diagonals: Vec<u8>,
+    /// For each primitive, which of its object's faces in the file it belongs to, from 0. A polygon
+    /// is one face, one that was skipped keeps its number, and lines and points each count their own.
+    /// Empty where that is the primitive's own index.
+    pub faces: Vec<u32>,
+    /// For each vertex, the one that was given to [`Model::from_meshes`](crate::Model::from_meshes).
+    /// Empty where that is the vertex's own index, and in a mesh from a file.
+    pub sources: Vec<u32>,
     /// Index into [`Model::materials`](crate::Model::materials). With none, the mesh takes its
     /// vertex colours, or else [`Material::default`](crate::Material::default)'s grey.
     pub material: Option<usize>,
-    /// Index into [`Model::objects`](crate::Model::objects).
+    /// Index into [`Model::objects`](crate::Model::objects). In an [`Asset`](crate::Asset), each
+    /// [`Instance`](crate::Instance) has its own instead.
     pub object: usize,
 }
 
@@ -63,5 +71,13 @@ impl Mesh {
     /// The number of triangles, lines or points.
     pub fn count(&self) -> usize {
         self.indices.len() / self.topology.corners()
+    }
+
+    /// About how much memory a copy of it takes, once it has normals.
+    pub(crate) fn bytes(&self) -> usize {
+        let split = self.normals.is_empty() && self.topology == Topology::Triangles;
+        let vertices = if split { self.indices.len() } else { self.positions.len() };
+        let optional = [&self.tangents, &self.colors].into_iter().filter(|values| !values.is_empty()).count();
+        512 + 4 * self.indices.len() + vertices * (24 + 8 * self.uvs.len() + 16 * optional)
     }
 }

@@ -1,4 +1,4 @@
-//! What every format is read into.
+//! A file's rest pose as one list of meshes.
 
 use std::path::PathBuf;
 
@@ -7,7 +7,9 @@ use glam::DVec3;
 use crate::geometry::Bounds;
 use crate::{Format, Image, Material, Mesh, Topology};
 
-/// Everything that a file holds, with its node tree flattened into one space.
+/// A file's rest pose, flattened into one space with a copy of a mesh for each use of it.
+///
+/// An [`Asset`](crate::Asset) keeps instances, clips, cameras and lamps.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Model {
@@ -33,20 +35,6 @@ pub struct Model {
 }
 
 impl Model {
-    pub(crate) fn empty() -> Self {
-        Self {
-            meshes: Vec::new(),
-            objects: Vec::new(),
-            materials: Vec::new(),
-            images: Vec::new(),
-            origin: DVec3::ZERO,
-            up: DVec3::Y,
-            warnings: Vec::new(),
-            files: Vec::new(),
-            format: None,
-        }
-    }
-
     /// The least and the greatest corner of the box around what is drawn, in the file's own
     /// coordinates. `None` if nothing is.
     pub fn bounds(&self) -> Option<[DVec3; 2]> {

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use crate::error::show;
-use crate::{Model, limits};
+use crate::limits;
 
 #[derive(Default)]
 pub(crate) struct Report {
@@ -52,15 +52,22 @@ impl Report {
         }
     }
 
+    /// Adds the warnings of work that was done on the side.
+    pub(crate) fn append(&mut self, other: Self) {
+        let room = (limits::WARNINGS + 1).saturating_sub(self.warnings.len());
+        self.warnings.extend(other.warnings.into_iter().take(room));
+        self.overflowed = self.warnings.len() > limits::WARNINGS;
+    }
+
     /// Notes a file that was read, or sought and not found.
     pub(crate) fn depends_on(&mut self, file: &Path) {
         self.files.push(file.to_owned());
     }
 
-    pub(crate) fn attach_to(mut self, model: &mut Model) {
+    /// The warnings, and the files.
+    pub(crate) fn finish(mut self) -> (Vec<String>, Vec<PathBuf>) {
         let mut seen = HashSet::new();
         self.files.retain(|file| seen.insert(file.clone()));
-        model.files = self.files;
-        model.warnings = self.warnings;
+        (self.warnings, self.files)
     }
 }

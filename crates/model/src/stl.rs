@@ -3,40 +3,48 @@
 //! Read here because stl_io stops after one solid, knows no line numbers and holds every repeated
 //! vertex. The normals in the file are often zero or stale, so the winding alone gives the front.
 
-use std::fs::File;
-use std::io::{Read, Take};
-use std::path::Path;
+use std::io::Read;
 
 use glam::DVec3;
 
 use crate::error::{Fault, Result, quote};
+use crate::files::File;
 use crate::geometry::{self, Draft, Recentered, Triangulator, Welder};
+use crate::input::Input;
 use crate::report::Report;
 use crate::text::{Lines, decode, expect_number, split_word, trim, unquoted, words};
-use crate::{Mesh, Model, Topology, files, format, limits};
+use crate::{Asset, Mesh, Topology, format, limits};
 
 const HEADER: u64 = 84;
 const RECORD: usize = 50;
 
-pub(crate) fn read(path: &Path, crease_angle: f64, report: &mut Report) -> Result<Model> {
-    let (file, head) = (files::open(path)?, files::read(path, 4096)?);
+struct Solids {
+    meshes: Vec<Mesh>,
+    names: Vec<String>,
+    origin: DVec3,
+}
+
+pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
+    let (path, crease_angle) = (input.path, input.options.crease_angle);
+    let (file, head) = (input.open()?, input.head(4096)?);
     // Binary files may begin with "solid" too, so that word decides nothing.
-    let fits_binary = format::binary_stl_length(&head) == Some(file.limit());
-    let too_short_to_tell = file.limit() < HEADER && head.contains(&0);
-    let mut model = if fits_binary || too_short_to_tell || format::is_binary(&head) {
+    let fits_binary = format::binary_stl_length(&head) == Some(file.length());
+    let too_short_to_tell = file.length() < HEADER && head.contains(&0);
+    let Solids { meshes, names, origin } = if fits_binary || too_short_to_tell || format::is_binary(&head) {
         let mesh = read_binary(file, &head, |cause| report.warn(path, cause))?;
-        Model { meshes: vec![mesh], objects: vec![String::new()], ..Model::empty() }
+        Solids { meshes: vec![mesh], names: vec![String::new()], origin: DVec3::ZERO }
     } else {
         read_ascii(file, |cause| report.warn(path, cause))?
     };
     let mut drafts: Vec<Draft> =
-        model.meshes.drain(..).map(|mesh| Draft { welded: true, ..mesh.into() }).collect();
+        meshes.into_iter().map(|mesh| Draft { welded: true, ..mesh.into() }).collect();
     report.dropped(path, drafts.chunks_mut(1).map(|solid| geometry::finish(solid, crease_angle)).sum());
-    Ok(Model { meshes: drafts.into_iter().map(|draft| draft.mesh).collect(), up: DVec3::Z, ..model })
+    let meshes = drafts.into_iter().map(|draft| draft.mesh).collect();
+    Ok(Asset { meshes, origin, up: DVec3::Z, ..Asset::empty() }.with_objects(names))
 }
 
-fn read_binary(mut file: Take<File>, head: &[u8], mut warn: impl FnMut(String)) -> Result<Mesh> {
-    let length = file.limit();
+fn read_binary(mut file: File, head: &[u8], mut warn: impl FnMut(String)) -> Result<Mesh> {
+    let length = file.length();
     let Some(claimed) = format::binary_stl_length(head) else {
         return Err(Fault::malformed(format!(
             "byte {length}: the file ends inside its {HEADER}-byte header"
@@ -73,7 +81,7 @@ fn read_binary(mut file: Take<File>, head: &[u8], mut warn: impl FnMut(String)) 
     Ok(Mesh::new(Topology::Triangles, welder.positions, indices))
 }
 
-fn read_ascii(file: impl Read, mut warn: impl FnMut(String)) -> Result<Model> {
+fn read_ascii(file: impl Read, mut warn: impl FnMut(String)) -> Result<Solids> {
     let (mut lines, mut ascii) = (Lines::new(file)?, Ascii::default());
     while let Some(line) = lines.next()? {
         ascii.read_line(line).map_err(|fault| fault.at_line(lines.number()))?;
@@ -86,7 +94,7 @@ fn read_ascii(file: impl Read, mut warn: impl FnMut(String)) -> Result<Model> {
     }
 
     let (origin, positions) = ascii.positions.finish();
-    let (mut model, mut positions) = (Model { origin, ..Model::empty() }, positions.into_iter());
+    let (mut meshes, mut names, mut positions) = (Vec::new(), Vec::new(), positions.into_iter());
     let (mut triangulator, mut polygon) = (Triangulator::default(), Vec::new());
     for (name, facets) in ascii.solids {
         let mut welder = Welder::with_capacity(facets.len() / 2);
@@ -100,10 +108,10 @@ fn read_ascii(file: impl Read, mut warn: impl FnMut(String)) -> Result<Model> {
             polygon.extend(indices.by_ref().take(corners as usize));
             triangulator.add(&mut mesh, &polygon);
         }
-        model.meshes.push(Mesh { object: model.objects.len(), ..mesh });
-        model.objects.push(name);
+        meshes.push(Mesh { object: names.len(), ..mesh });
+        names.push(name);
     }
-    Ok(model)
+    Ok(Solids { meshes, names, origin })
 }
 
 /// Goes word by word, as a facet may be on one line or on many.

@@ -1,6 +1,6 @@
 //! Boxes around points, and the choice of an origin for a model that lies far from zero.
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 
 use super::widen;
 use crate::Mesh;
@@ -49,6 +49,17 @@ impl Bounds {
 
     pub(crate) fn moved(self, by: DVec3) -> Self {
         Self { min: self.min + by, max: self.max + by }
+    }
+
+    /// The box around this one after a transform.
+    pub(crate) fn transformed(self, matrix: &DAffine3) -> Self {
+        let Some([min, max]) = self.corners() else { return self };
+        let (mut low, mut high) = (DVec3::ZERO, DVec3::ZERO);
+        for k in 0..3 {
+            let (a, b) = (matrix.matrix3.col(k) * min[k], matrix.matrix3.col(k) * max[k]);
+            (low, high) = (low + a.min(b), high + a.max(b));
+        }
+        Self { min: low, max: high }.moved(matrix.translation)
     }
 
     pub(crate) fn corners(self) -> Option<[DVec3; 2]> {

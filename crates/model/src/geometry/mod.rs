@@ -5,6 +5,7 @@ mod normals;
 mod polygon;
 mod smoothing;
 mod sweep;
+mod transform;
 mod vertices;
 mod weld;
 
@@ -14,6 +15,8 @@ use rayon::prelude::*;
 pub(crate) use bounds::{Bounds, ORIGIN_SAMPLE, Recentered};
 pub(crate) use polygon::Triangulator;
 pub(crate) use smoothing::{BY_ANGLE, FLAT};
+pub(crate) use transform::Transform;
+pub(crate) use vertices::clean;
 pub(crate) use weld::{Welder, weld_vertices};
 
 use crate::{Mesh, Topology};
@@ -24,13 +27,21 @@ const SAME_POLYGON: u8 = 0b1000;
 
 /// A mesh as a reader leaves it. Its indices are in range, but its positions may be unused or not
 /// finite, and its normals missing or of any length.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Draft {
     pub(crate) mesh: Mesh,
     /// Each triangle's smoothing group, [`FLAT`] or [`BY_ANGLE`]. Empty stands for the last.
     pub(crate) groups: Vec<u32>,
     /// Whether its positions are known to be distinct, which saves looking for equal ones.
     pub(crate) welded: bool,
+}
+
+impl Draft {
+    /// A draft whose triangles are each flat if it has no normals.
+    pub(crate) fn faceted(mesh: Mesh) -> Self {
+        let groups = if mesh.normals.is_empty() { vec![FLAT; mesh.count()] } else { Vec::new() };
+        Self { groups, ..mesh.into() }
+    }
 }
 
 impl From<Mesh> for Draft {

@@ -15,6 +15,8 @@ macro_rules! for_each_attribute {
         for $values in &mut $mesh.uvs {
             $body
         }
+        let $values = &mut $mesh.sources;
+        $body
     }};
 }
 
@@ -32,6 +34,16 @@ impl Mesh {
             values.truncate(kept.len());
             values.shrink_to_fit();
         });
+    }
+
+    /// Turns each triangle over.
+    pub(crate) fn reverse_winding(&mut self) {
+        if self.topology == Topology::Triangles {
+            self.indices.as_chunks_mut::<3>().0.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+            self.diagonals
+                .iter_mut()
+                .for_each(|bits| *bits = *bits & !0b101 | (*bits & 1) << 2 | *bits >> 2 & 1);
+        }
     }
 
     /// Adds the vertices and primitives of a mesh that has no tangents and at most one set of
@@ -60,7 +72,7 @@ impl Mesh {
 
 /// Drops what cannot be drawn, and leaves each normal of unit length or zero. Returns the number
 /// of primitives that were dropped.
-pub(super) fn clean(draft: &mut Draft) -> usize {
+pub(crate) fn clean(draft: &mut Draft) -> usize {
     let dropped = drop_unplaced(draft);
     let mesh = &mut draft.mesh;
     drop_unused(mesh);
@@ -99,6 +111,10 @@ fn drop_unplaced(Draft { mesh, groups, .. }: &mut Draft) -> usize {
         let mut counter = 0..;
         items.retain(|_| counter.next().is_some_and(|k| kept[k / each]));
     }
+    if mesh.faces.is_empty() {
+        mesh.faces.extend(0..before as u32);
+    }
+    retain(&mut mesh.faces, &kept, 1);
     retain(&mut mesh.indices, &kept, corners);
     retain(&mut mesh.diagonals, &kept, 1);
     retain(groups, &kept, 1);

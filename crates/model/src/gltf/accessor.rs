@@ -54,7 +54,7 @@ impl<'a> Accessor<'a> {
             .map(|view| Elements::new(data, view.value(), offset, count, size))
             .transpose()?;
         // Zeros take no room in the file, but real ones are morph targets of vertices that do.
-        if dense.is_none() && count > data.longest.max(1 << 20) as u64 {
+        if dense.is_none() && count > data.held.max(1 << 20) as u64 {
             return Err(Fault::malformed(format!("it claims {count} elements, and has no data for them")));
         }
         limits::check(count, limits::VERTICES, "elements")?;
@@ -115,6 +115,15 @@ impl<'a> Accessor<'a> {
             ComponentType::U32 => u32::from_le_bytes(bytes.as_chunks().0[0]),
             ComponentType::F32 => f32::from_le_bytes(bytes.as_chunks().0[0]) as u32,
         })
+    }
+
+    /// The elements that are not zero, if those are only its sparse ones.
+    pub(super) fn only_replaced(&self) -> Option<Vec<u32>> {
+        let numbers = self
+            .sparse
+            .iter()
+            .flat_map(|sparse| (0..sparse.numbers.count).map(|k| sparse.numbers.integer(k)));
+        self.dense.is_none().then(|| numbers.collect())
     }
 
     /// This accessor, if it has an element for each of `count` things.

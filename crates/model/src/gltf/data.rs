@@ -11,8 +11,9 @@ use percent_encoding::percent_decode_str;
 
 use super::document::{Document, item};
 use crate::error::{Fault, Result, quote};
-use crate::files::{self, Finder};
+use crate::files::Finder;
 use crate::format;
+use crate::input::Input;
 use crate::report::Report;
 
 /// What a URI stands for.
@@ -58,8 +59,8 @@ fn decode_data_uri(uri: &str) -> Result<Vec<u8>> {
 pub(super) struct Data<'a> {
     pub(super) document: &'a Document,
     buffers: Vec<Arc<Vec<u8>>>,
-    /// The length of the longest buffer.
-    pub(super) longest: usize,
+    /// The bytes in all of them.
+    pub(super) held: usize,
 }
 
 impl<'a> Data<'a> {
@@ -67,19 +68,19 @@ impl<'a> Data<'a> {
     pub(super) fn load(
         document: &'a Document,
         mut binary: Option<Vec<u8>>,
-        model: &Path,
+        input: Input,
         report: &mut Report,
     ) -> Result<Self> {
-        let (mut finder, mut opened) = (Finder::new(model), HashMap::<PathBuf, Arc<Vec<u8>>>::new());
+        let (mut finder, mut opened) = (input.finder(), HashMap::<PathBuf, Arc<Vec<u8>>>::new());
         let mut load = |buffer: &gltf_json::Buffer| {
             // A later buffer with no URI is a placeholder for an extension, and reading it fails then.
             let Some(uri) = &buffer.uri else { return Ok(Arc::new(binary.take().unwrap_or_default())) };
-            let bytes = match Resource::at(uri, model, &mut finder, report)? {
+            let bytes = match Resource::at(uri, input.path, &mut finder, report)? {
                 Resource::Bytes(bytes) => Arc::new(bytes),
                 Resource::File(path) if opened.contains_key(&path) => opened[&path].clone(),
                 Resource::File(path) => {
                     report.depends_on(&path);
-                    let bytes = files::read(&path, u64::MAX).map_err(|fault| fault.at(quote(uri)))?;
+                    let bytes = input.files.read(&path, u64::MAX).map_err(|fault| fault.at(quote(uri)))?;
                     opened.entry(path).or_insert(Arc::new(bytes)).clone()
                 }
             };
@@ -96,7 +97,8 @@ impl<'a> Data<'a> {
         let buffers =
             numbered.map(|(k, buffer)| load(buffer).map_err(|fault| fault.at(format_args!("buffers[{k}]"))));
         let buffers: Vec<_> = buffers.collect::<Result<_>>()?;
-        Ok(Self { document, longest: buffers.iter().map(|bytes| bytes.len()).max().unwrap_or(0), buffers })
+        let distinct: HashMap<_, _> = buffers.iter().map(|bytes| (bytes.as_ptr(), bytes.len())).collect();
+        Ok(Self { document, held: distinct.values().sum(), buffers })
     }
 
     /// A view's buffer, and its place there.

@@ -1,34 +1,41 @@
 //! The JSON of a glTF file, and the GLB container around it.
 
 use std::io::Read;
-use std::path::Path;
 
 use gltf_json as json;
 use serde::Deserialize;
 use serde_json::Value;
 
 use crate::error::{Fault, Result, printable, quote};
-use crate::{files, limits, text};
+use crate::input::Input;
+use crate::{limits, text};
 
 /// The extensions that a file may require.
-const EXTENSIONS: [&str; 8] = [
+const EXTENSIONS: &[&str] = &[
     "EXT_mesh_gpu_instancing",
     "EXT_texture_webp",
+    "KHR_animation_pointer",
+    "KHR_lights_punctual",
     "KHR_materials_emissive_strength",
     "KHR_materials_pbrSpecularGlossiness",
     "KHR_materials_transmission",
     "KHR_materials_unlit",
+    "KHR_materials_variants",
     "KHR_mesh_quantization",
+    "KHR_node_visibility",
     "KHR_texture_transform",
 ];
 
-/// The parts that a still picture needs, so that a fault in an animation or a camera costs nothing.
+/// What a still picture does not need stays plain JSON, so that a fault in it costs nothing until it is used.
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub(super) struct Document {
     pub(super) accessors: Vec<json::Accessor>,
+    pub(super) animations: Value,
     pub(super) buffers: Vec<json::Buffer>,
     pub(super) buffer_views: Vec<json::buffer::View>,
+    pub(super) cameras: Value,
+    pub(super) extensions: Value,
     pub(super) images: Vec<json::Image>,
     pub(super) materials: Vec<json::Material>,
     pub(super) meshes: Vec<json::Mesh>,
@@ -46,6 +53,7 @@ pub(super) struct Document {
 pub(super) struct Node {
     pub(super) name: Option<String>,
     pub(super) children: Vec<usize>,
+    pub(super) camera: Value,
     pub(super) mesh: Option<usize>,
     pub(super) skin: Option<usize>,
     pub(super) weights: Option<Vec<f32>>,
@@ -60,6 +68,7 @@ pub(super) struct Node {
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub(super) struct Scene {
+    name: Value,
     pub(super) nodes: Vec<usize>,
 }
 
@@ -74,11 +83,11 @@ struct Demands {
 
 impl Document {
     /// The document, and a GLB's binary chunk.
-    pub(super) fn read(path: &Path) -> Result<(Self, Option<Vec<u8>>)> {
-        let (json, binary) = if files::read(path, 4)? == b"glTF" {
-            read_chunks(path)?
+    pub(super) fn read(input: Input) -> Result<(Self, Option<Vec<u8>>)> {
+        let (json, binary) = if input.head(4)? == b"glTF" {
+            read_chunks(input)?
         } else {
-            (text::read_all(files::open(path)?)?, None)
+            (text::read_all(input.open()?)?, None)
         };
         // JSON is UTF-8, but exporters pad it with NULs and write names in their own code page.
         let json = String::from_utf8_lossy(&json);
@@ -88,6 +97,15 @@ impl Document {
         };
         serde_json::from_str::<Demands>(json).map_err(invalid)?.check()?;
         Ok((serde_json::from_str(json).map_err(invalid)?, binary))
+    }
+
+    pub(super) fn scene_names(&self) -> Vec<String> {
+        self.scenes.iter().map(|scene| scene.name.as_str().unwrap_or_default().into()).collect()
+    }
+
+    pub(super) fn variant_names(&self) -> Vec<String> {
+        let variants = list(&self.extensions["KHR_materials_variants"]["variants"]);
+        variants.iter().map(|variant| name_of(variant).into()).collect()
     }
 }
 
@@ -118,19 +136,19 @@ fn other_version(version: &str) -> Fault {
     Fault::unsupported(format!("its glTF version is {}; export it as glTF 2.0", quote(version)))
 }
 
-fn read_chunks(path: &Path) -> Result<(Vec<u8>, Option<Vec<u8>>)> {
-    let mut file = files::open(path)?;
-    let length = file.limit();
+fn read_chunks(input: Input) -> Result<(Vec<u8>, Option<Vec<u8>>)> {
+    let mut file = input.open()?;
+    let length = file.length();
     let mut take = |count: u64, what: &str| {
-        if count > file.limit() {
-            let (offset, left) = (length - file.limit(), file.limit());
+        if count > file.left() {
+            let (offset, left) = (length - file.left(), file.left());
             return Err(Fault::malformed(format!(
                 "byte {offset}: {what} takes {count} bytes, but {left} are left"
             )));
         }
         let mut bytes = limits::room_for(count as usize)?;
         file.by_ref().take(count).read_to_end(&mut bytes)?;
-        Ok((bytes, file.limit()))
+        Ok((bytes, file.left()))
     };
     let word =
         |bytes: &[u8], k: usize| bytes.as_chunks().0.get(k).map_or(0, |word| u32::from_le_bytes(*word));
@@ -157,6 +175,21 @@ pub(super) fn item<'a, T>(list: &'a [T], index: usize, name: &str) -> Result<&'a
     list.get(index).ok_or_else(|| {
         Fault::malformed(format!("{name}[{index}] is out of range, as there are {}", list.len()))
     })
+}
+
+/// The items of plain JSON; none if it is not a list.
+pub(super) fn list(json: &Value) -> &[Value] {
+    json.as_array().map_or(&[], Vec::as_slice)
+}
+
+pub(super) fn name_of(json: &Value) -> &str {
+    json["name"].as_str().unwrap_or_default()
+}
+
+/// Part of the schema as plain JSON. Extensions then read alike on every kind of texture, and
+/// whichever of gltf-json's features another crate in the build turns on.
+pub(super) fn plain(part: &impl serde::Serialize) -> Value {
+    serde_json::to_value(part).unwrap_or_default()
 }
 
 /// A value that is one of those which the specification lists for `name`.

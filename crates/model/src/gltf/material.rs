@@ -11,10 +11,11 @@ use gltf_json::validation::Checked::{self, Valid};
 use serde_json::Value;
 
 use super::data::{Data, Resource};
-use super::document::{item, valid};
+use super::document::{item, plain, valid};
 use crate::color::unit;
 use crate::error::{Fault, Result};
 use crate::files::Finder;
+use crate::input::Input;
 use crate::report::Report;
 use crate::texture::{Source, Store};
 use crate::{AlphaMode, Image, Map, Material, Wrap};
@@ -35,8 +36,8 @@ pub(super) struct Materials<'a> {
 }
 
 impl<'a> Materials<'a> {
-    pub(super) fn new(data: &'a Data, model: &'a Path) -> Self {
-        let (finder, store) = (Finder::new(model), Store::default());
+    pub(super) fn new(data: &'a Data, input: Input<'a>) -> Self {
+        let (model, finder, store) = (input.path, input.finder(), Store::new(input.files));
         Self { data, model, finder, store, list: Vec::new(), numbers: HashMap::new(), images: HashMap::new() }
     }
 
@@ -207,12 +208,6 @@ fn wrap(mode: &Checked<WrappingMode>) -> Wrap {
         Valid(WrappingMode::MirroredRepeat) => Wrap::Mirror,
         _ => Wrap::Repeat,
     }
-}
-
-/// Part of the schema as plain JSON. Extensions then read alike on every kind of texture, and
-/// whichever of gltf-json's features another crate in the build turns on.
-fn plain(part: &impl serde::Serialize) -> Value {
-    serde_json::to_value(part).unwrap_or_default()
 }
 
 /// A number, or an array of them, with `default` for each that is absent.

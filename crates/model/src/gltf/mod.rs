@@ -4,97 +4,75 @@
 //! unchecked, and it refuses files for faults that do not matter to a picture.
 
 mod accessor;
+mod animation;
 mod data;
+mod decoded;
 mod document;
+mod fixtures;
 mod material;
-mod pose;
 mod primitive;
 mod scene;
 
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
-use std::path::Path;
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 
-use glam::DVec3;
 use rayon::prelude::*;
 
-use crate::error::Result;
-use crate::geometry::{self, Bounds};
+use crate::asset::TreeDraft;
+use crate::choice::choose;
+use crate::error::{Fault, Result};
+use crate::input::Input;
 use crate::report::Report;
-use crate::{Mesh, Model, limits};
+use crate::{Asset, limits};
 use data::Data;
+use decoded::Decoded;
 use document::Document;
 use material::Materials;
 use primitive::Primitive;
-use scene::{Instance, Scene};
 
-/// One primitive of one instance, which becomes one mesh.
-struct Part<'a> {
-    primitive: &'a Primitive<'a>,
-    instance: &'a Instance<'a>,
-    object: usize,
-}
+pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
+    let (document, binary) = Document::read(input)?;
+    let (scenes, variants) = (document.scene_names(), document.variant_names());
+    let chosen = |kind, wanted: &Option<String>, names: &[String]| {
+        let index = wanted.as_ref().map(|wanted| choose(kind, wanted, names.iter().map(String::as_str)));
+        index.transpose().map_err(Fault::not_found)
+    };
+    let scene = chosen("scene", &input.options.scene, &scenes)?;
+    let variant = chosen("variant", &input.options.variant, &variants)?;
 
-pub(crate) fn read(path: &Path, report: &mut Report) -> Result<Model> {
-    let (document, binary) = Document::read(path)?;
-    let data = Data::load(&document, binary, path, report)?;
-    let scene = Scene::flatten(&data)?;
-
-    let mut primitives = BTreeMap::new();
-    let mut materials = Materials::new(&data, path);
-    for instance in &scene.instances {
-        if let Entry::Vacant(entry) = primitives.entry(instance.mesh) {
-            entry.insert(Primitive::all_of(instance.mesh, &data, &mut materials, report)?);
-        }
-    }
-    let parts = parts(&scene, &primitives)?;
-
-    let build_near_zero = || {
-        let built = build(&parts, DVec3::ZERO)?;
-        match Bounds::of_meshes(&built.0).far_center() {
-            Some(origin) => {
-                drop(built);
-                build(&parts, origin).map(|built| (origin, built))
+    let data = Data::load(&document, binary, input, report)?;
+    let (mut decoded, mut materials) = (Decoded::new(&data), Materials::new(&data, input));
+    let (mut draft, meshes) = scene::draft(&data, scene)?;
+    let mut primitives = Vec::new();
+    let mut ranges = HashMap::new();
+    for (node, mesh) in meshes {
+        let range = match ranges.entry(mesh) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                let first = primitives.len();
+                primitives.extend(Primitive::all_of(mesh, variant, &mut decoded, &mut materials, report)?);
+                new.insert(first..primitives.len())
             }
-            None => Ok((DVec3::ZERO, built)),
-        }
-    };
-    let (built, (materials, images)) = rayon::join(build_near_zero, || materials.finish(report));
-    let (origin, (meshes, dropped)) = built?;
-    report.dropped(path, dropped);
-    let objects = scene.instances.iter().map(|instance| instance.name.to_owned()).collect();
-    Ok(Model { meshes, objects, materials, images, origin, ..Model::empty() })
-}
-
-/// Instances multiply what a file holds, so the totals are checked before anything is built.
-fn parts<'a>(scene: &'a Scene, primitives: &'a BTreeMap<usize, Vec<Primitive>>) -> Result<Vec<Part<'a>>> {
-    let mut parts = Vec::new();
-    let (mut drawn, mut vertices, mut bytes) = (0, 0, 0);
-    for (object, instance) in scene.instances.iter().enumerate() {
-        for primitive in &primitives[&instance.mesh] {
-            parts.push(Part { primitive, instance, object });
-            drawn += primitive.count();
-            vertices += primitive.vertices();
-            bytes += primitive.bytes();
-            limits::check(parts.len() as u64, limits::INSTANCES, "or more meshes")?;
-            limits::check(drawn, limits::PRIMITIVES, "or more triangles, lines and points")?;
-            limits::check(vertices, limits::VERTICES, "or more vertices")?;
-        }
+        };
+        draft.nodes[node].parts = range.clone();
     }
-    limits::room_for::<u8>(usize::try_from(bytes).unwrap_or(usize::MAX))?;
-    Ok(parts)
+    draft.clips = animation::clips(&mut decoded, input.path);
+    (draft.cameras, draft.lamps) = (fixtures::cameras(&document, &draft), fixtures::lamps(&document, &draft));
+
+    // Primitives may share their data, so the total is checked before any is read.
+    let mut size = limits::Size::default();
+    primitives.iter().try_for_each(|primitive| primitive.measure(&mut size))?;
+    size.reserve()?;
+
+    let mut later = Report::default();
+    let (asset, (materials, images)) =
+        rayon::join(|| build(draft, primitives, input, &mut later), || materials.finish(report));
+    report.append(later);
+    Ok(Asset { materials, images, scenes, variants, ..asset? })
 }
 
-/// The meshes, and the number of primitives that were dropped from them.
-fn build(parts: &[Part], origin: DVec3) -> Result<(Vec<Mesh>, usize)> {
-    let one = |&Part { primitive, instance, object }: &Part| {
-        let mut draft = [primitive.draft(instance, origin)?];
-        let dropped = geometry::finish(&mut draft, 0.0);
-        let [draft] = draft;
-        Ok((Mesh { object, ..draft.mesh }, dropped))
-    };
+fn build(draft: TreeDraft, primitives: Vec<Primitive>, input: Input, report: &mut Report) -> Result<Asset> {
     // Collected whole, so that the first error in the file's order is the one that is told.
-    let results: Vec<Result<_>> = parts.par_iter().map(one).collect();
-    let (meshes, dropped): (Vec<_>, Vec<usize>) = results.into_iter().collect::<Result<_>>()?;
-    Ok((meshes, dropped.iter().sum()))
+    let parts: Vec<Result<_>> = primitives.into_par_iter().map(Primitive::part).collect();
+    TreeDraft { parts: parts.into_iter().collect::<Result<_>>()?, ..draft }.finish(input, report)
 }

@@ -1,25 +1,29 @@
 //! Reads a glTF primitive's indices and vertices.
 
-use glam::DVec3;
+use std::collections::BTreeMap;
+
 use gltf_json::mesh::{Mode, Semantic};
 use gltf_json::validation::Checked;
 
 use super::accessor::Accessor;
-use super::data::Data;
-use super::document::valid;
+use super::decoded::Decoded;
+use super::document::{list, plain, valid};
 use super::material::Materials;
-use super::pose::{self, Influences};
-use super::scene::Instance;
+use crate::asset::{Influences, Morph, Part};
 use crate::error::{Fault, Result};
-use crate::geometry::{Draft, FLAT};
+use crate::geometry::Draft;
 use crate::report::Report;
 use crate::{Mesh, Topology, limits};
+
+type Json = gltf_json::mesh::Primitive;
 
 /// A primitive whose accessors have been checked. Each attribute covers every position.
 pub(super) struct Primitive<'a> {
     place: String,
     mode: Mode,
     material: usize,
+    /// The faces of its kind that its mesh has before it.
+    first_face: usize,
     indices: Option<Accessor<'a>>,
     positions: Accessor<'a>,
     normals: Option<Accessor<'a>>,
@@ -28,34 +32,34 @@ pub(super) struct Primitive<'a> {
     uvs: Vec<Accessor<'a>>,
     /// Sets of joints, each with its weights.
     influences: Vec<[Accessor<'a>; 2]>,
-    /// Each morph target's changes of position, normal and tangent.
-    targets: Vec<[Option<Accessor<'a>>; 3]>,
+    morphs: Vec<Morph>,
 }
 
 impl<'a> Primitive<'a> {
     /// The primitives of a mesh, but for those with no positions, which the specification skips.
     pub(super) fn all_of(
         mesh: usize,
-        data: &'a Data,
+        variant: Option<usize>,
+        decoded: &mut Decoded<'a>,
         materials: &mut Materials,
         report: &mut Report,
     ) -> Result<Vec<Self>> {
-        let mut primitives = Vec::new();
-        for (k, json) in data.document.meshes[mesh].primitives.iter().enumerate() {
+        let (mut primitives, mut faces) = (Vec::new(), [0; 3]);
+        for (k, json) in decoded.data.document.meshes[mesh].primitives.iter().enumerate() {
             let place = format!("meshes[{mesh}].primitives[{k}]");
-            let material = materials.number(json.material.map(|index| index.value()), report);
-            let primitive = material.and_then(|material| Self::new(json, data, material, &place));
-            primitives.extend(primitive.map_err(|fault| fault.at(place))?);
+            let material = materials.number(material_in(json, variant), report);
+            let primitive = material.and_then(|material| Self::new(json, decoded, material, &place));
+            if let Some(primitive) = primitive.map_err(|fault| fault.at(place))? {
+                let so_far = &mut faces[topology(primitive.mode).corners() - 1];
+                let first_face = std::mem::replace(so_far, *so_far + primitive.count());
+                primitives.push(Self { first_face, ..primitive });
+            }
         }
         Ok(primitives)
     }
 
-    fn new(
-        json: &gltf_json::mesh::Primitive,
-        data: &'a Data,
-        material: usize,
-        place: &str,
-    ) -> Result<Option<Self>> {
+    fn new(json: &Json, decoded: &mut Decoded<'a>, material: usize, place: &str) -> Result<Option<Self>> {
+        let data = decoded.data;
         let index_of = |semantic| json.attributes.get(&Checked::Valid(semantic)).copied();
         let Some(positions) = index_of(Semantic::Positions) else { return Ok(None) };
         let positions = Accessor::new(data, positions.value(), 3..=3)?;
@@ -71,25 +75,19 @@ impl<'a> Primitive<'a> {
                 .map_while(|set| attribute(index_of(semantic(set)), width..=width).transpose())
                 .collect()
         };
-        let target = |target: &gltf_json::mesh::MorphTarget| {
-            Ok([
-                attribute(target.positions, 3..=3)?,
-                attribute(target.normals, 3..=3)?,
-                attribute(target.tangents, 3..=4)?,
-            ])
-        };
         let influences = sets(Semantic::Joints, 4)?.into_iter().zip(sets(Semantic::Weights, 4)?);
         Ok(Some(Self {
             place: place.to_owned(),
             mode: valid(&json.mode, "mode")?,
             material,
+            first_face: 0,
             indices: json.indices.map(|index| Accessor::new(data, index.value(), 1..=1)).transpose()?,
             normals: attribute(index_of(Semantic::Normals), 3..=3)?,
             tangents: attribute(index_of(Semantic::Tangents), 4..=4)?,
             colors: attribute(index_of(Semantic::Colors(0)), 3..=4)?,
             uvs: sets(Semantic::TexCoords, 2)?,
             influences: influences.map(Into::into).collect(),
-            targets: json.targets.iter().flatten().map(target).collect::<Result<_>>()?,
+            morphs: morphs(json, decoded, positions.count)?,
             positions,
         }))
     }
@@ -98,37 +96,31 @@ impl<'a> Primitive<'a> {
         self.indices.as_ref().unwrap_or(&self.positions).count
     }
 
-    /// The number of triangles, lines or points, or one or two more.
-    pub(super) fn count(&self) -> u64 {
-        let each = match self.mode {
-            Mode::Triangles => 3,
-            Mode::Lines => 2,
-            _ => 1,
-        };
-        (self.corners() / each) as u64
+    /// The number of triangles, lines or points.
+    fn count(&self) -> usize {
+        let (corners, each) = (self.corners(), topology(self.mode).corners());
+        match self.mode {
+            Mode::Points | Mode::Lines | Mode::Triangles => corners / each,
+            Mode::LineLoop if corners > 1 => corners,
+            _ => (corners + 1).saturating_sub(each),
+        }
     }
 
-    /// The most vertices that it can use.
-    pub(super) fn vertices(&self) -> u64 {
-        self.corners().min(self.positions.count) as u64
-    }
-
-    /// About how much memory its mesh takes. Flat normals give every corner its own vertex.
-    pub(super) fn bytes(&self) -> u64 {
-        let vertex = 24 + 8 * self.uvs.len() + 16 * self.tangents.iter().chain(&self.colors).count();
+    /// Adds about what its mesh will store. Flat normals give every corner its own vertex.
+    pub(super) fn measure(&self, size: &mut limits::Size) -> Result<()> {
+        let optional = 2 * self.influences.len() + self.tangents.iter().chain(&self.colors).count();
+        let vertices = self.corners().min(self.positions.count);
         let flat = self.normals.is_none() && topology(self.mode) == Topology::Triangles;
-        let vertices = if flat { 3 * self.count() } else { self.vertices() };
-        512 + 12 * self.count() + vertex as u64 * vertices
+        let stored = if flat { 3 * self.count() } else { vertices };
+        size.add(
+            self.count(),
+            vertices,
+            512 + 12 * self.count() + (24 + 8 * self.uvs.len() + 16 * optional) * stored,
+        )
     }
 
-    pub(super) fn draft(&self, instance: &Instance, origin: DVec3) -> Result<Draft> {
-        let mesh = self.mesh(instance, origin).map_err(|fault| fault.at(&self.place))?;
-        let groups = if self.normals.is_none() { vec![FLAT; mesh.count()] } else { Vec::new() };
-        Ok(Draft { groups, ..mesh.into() })
-    }
-
-    fn mesh(&self, instance: &Instance, origin: DVec3) -> Result<Mesh> {
-        let (corners, used) = self.corners_and_vertices()?;
+    pub(super) fn part(self) -> Result<Part> {
+        let (corners, used) = self.corners_and_vertices().map_err(|fault| fault.at(&self.place))?;
         let mut mesh =
             Mesh::new(topology(self.mode), gather(&self.positions, &used), unrolled(corners, self.mode));
         mesh.material = Some(self.material);
@@ -142,20 +134,24 @@ impl<'a> Primitive<'a> {
             mesh.colors = gather(colors, &used);
             mesh.colors.iter_mut().filter(|_| colors.width == 3).for_each(|color| color[3] = 1.0);
         }
-
-        for ([positions, normals, tangents], &weight) in self.targets.iter().zip(instance.morph_weights) {
-            morph(&mut mesh.positions, positions, &used, weight);
-            morph(&mut mesh.normals, normals, &used, weight);
-            morph(&mut mesh.tangents, tangents, &used, weight);
+        if self.first_face > 0 {
+            mesh.faces = (self.first_face..).take(mesh.count()).map(|face| face as u32).collect();
         }
-        let set = |[joints, weights]: &[Accessor; 2]| Influences {
-            joints: gather(joints, &used),
-            weights: gather(weights, &used),
-        };
-        let influences: Vec<_> =
-            self.influences.iter().filter(|_| instance.joints.is_some()).map(set).collect();
-        pose::place(&mut mesh, instance, &influences, origin)?;
-        Ok(mesh)
+
+        let pairs = used.iter().filter(|_| !self.influences.is_empty()).flat_map(|&vertex| {
+            self.influences.iter().flat_map(move |set| {
+                let [joints, weights] = set.each_ref().map(|accessor| accessor.floats::<4>(vertex as usize));
+                joints
+                    .into_iter()
+                    .zip(weights)
+                    .map(|(joint, weight)| (joint as u32, if weight.is_finite() { weight } else { 0.0 }))
+            })
+        });
+        let influences = Influences { width: 4 * self.influences.len(), pairs: pairs.collect() };
+        if !self.morphs.is_empty() {
+            mesh.sources = used;
+        }
+        Ok(Part { place: self.place, draft: Draft::faceted(mesh), influences, morphs: self.morphs })
     }
 
     /// The corners as indices into the second list, which holds the vertices to be read.
@@ -184,14 +180,28 @@ fn gather<const N: usize>(accessor: &Accessor, vertices: &[u32]) -> Vec<[f32; N]
     vertices.iter().map(|&vertex| accessor.floats(vertex as usize)).collect()
 }
 
-fn morph<const N: usize>(values: &mut [[f32; N]], changes: &Option<Accessor>, vertices: &[u32], weight: f32) {
-    let Some(changes) = changes.as_ref().filter(|_| weight != 0.0) else { return };
-    for (value, &vertex) in values.iter_mut().zip(vertices) {
-        value
-            .iter_mut()
-            .zip(changes.floats::<3>(vertex as usize))
-            .for_each(|(x, change)| *x += weight * change);
+/// The index of a primitive's material in one of the file's variants, or in none.
+fn material_in(json: &Json, variant: Option<usize>) -> Option<usize> {
+    let mapped = variant.and_then(|variant| {
+        let extensions = plain(&json.extensions);
+        let mut mappings = list(&extensions["KHR_materials_variants"]["mappings"]).iter();
+        mappings.find(|mapping| list(&mapping["variants"]).contains(&variant.into()))?["material"].as_u64()
+    });
+    mapped.map(|index| index as usize).or(json.material.map(|index| index.value()))
+}
+
+fn morphs(json: &Json, decoded: &mut Decoded, vertices: usize) -> Result<Vec<Morph>> {
+    let mut users = BTreeMap::<_, Vec<usize>>::new();
+    for (number, target) in json.targets.iter().flatten().enumerate() {
+        for (attribute, index) in [target.positions, target.normals, target.tangents].into_iter().enumerate()
+        {
+            index.iter().for_each(|index| users.entry((attribute, index.value())).or_default().push(number));
+        }
     }
+    let morph = |((attribute, index), targets)| {
+        Ok(Morph { attribute, targets, changes: decoded.changes(index, [3, 3, 4][attribute], vertices)? })
+    };
+    users.into_iter().map(morph).collect()
 }
 
 fn topology(mode: Mode) -> Topology {

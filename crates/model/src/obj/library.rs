@@ -8,14 +8,16 @@ use super::mtl::{self, Definition, Slot};
 use super::repair::Notes;
 use super::{shading, syntax};
 use crate::error::{Result, quote};
-use crate::files::Finder;
+use crate::files::{Files, Finder};
+use crate::input::Input;
 use crate::report::Report;
 use crate::text::{spellings, split_word, unquoted, words};
 use crate::texture::{Job, Store};
-use crate::{Material, Model};
+use crate::{Asset, Material};
 
 pub(super) struct Libraries<'a> {
     model: &'a Path,
+    files: &'a Files,
     finder: Finder,
     store: Store,
     /// How many `mtllib` and `usemtl` names have been seen to.
@@ -34,11 +36,12 @@ pub(super) struct Libraries<'a> {
 }
 
 impl<'a> Libraries<'a> {
-    pub(super) fn new(model: &'a Path) -> Self {
+    pub(super) fn new(input: Input<'a>) -> Self {
         Self {
-            model,
-            finder: Finder::new(model),
-            store: Store::default(),
+            model: input.path,
+            files: input.files,
+            finder: input.finder(),
+            store: Store::new(input.files),
             seen: [0; 2],
             opened: HashSet::new(),
             missing: Vec::new(),
@@ -94,7 +97,7 @@ impl<'a> Libraries<'a> {
             return;
         }
         report.depends_on(&path);
-        let definitions = mtl::read(&path, report).unwrap_or_else(|fault| {
+        let definitions = mtl::read(self.files, &path, report).unwrap_or_else(|fault| {
             self.incomplete = true;
             report.warn(&path, fault.detail());
             Vec::new()
@@ -141,7 +144,7 @@ impl<'a> Libraries<'a> {
     pub(super) fn apply(
         mut self,
         used: &[(u64, Vec<u8>)],
-        model: &mut Model,
+        model: &mut Asset,
         report: &mut Report,
     ) -> Result<()> {
         // A model that was renamed along with its library still names the old one.

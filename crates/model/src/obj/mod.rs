@@ -16,22 +16,22 @@ mod shading;
 mod syntax;
 mod vertex;
 
-use std::path::Path;
-
 use glam::DVec3;
 
+use crate::Asset;
 use crate::error::{Fault, Result};
 use crate::geometry::Bounds;
+use crate::input::Input;
 use crate::report::Report;
-use crate::{Model, files};
 use library::Libraries;
 use repair::{Plan, Repair};
 
-pub(crate) fn read(path: &Path, crease_angle: f64, report: &mut Report) -> Result<Model> {
-    let mut libraries = Libraries::new(path);
+pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
+    let (path, crease_angle) = (input.path, input.options.crease_angle);
+    let mut libraries = Libraries::new(input);
     let mut plan = Plan::default();
     let (mut model, notes) = loop {
-        let repair = Repair::new(files::open(path)?, plan)?;
+        let repair = Repair::new(input.open()?, plan)?;
         let (repair, parsed) = feed::parse(repair, &mut libraries, report)?;
         if let Some(better) = repair.better_plan() {
             plan = better;
@@ -45,7 +45,7 @@ pub(crate) fn read(path: &Path, crease_angle: f64, report: &mut Report) -> Resul
             Some(center) if plan.origin.is_none() => plan.origin = Some(center),
             _ => {
                 break (
-                    Model { meshes, origin: plan.origin.unwrap_or(DVec3::ZERO), ..Model::empty() },
+                    Asset { meshes, origin: plan.origin.unwrap_or(DVec3::ZERO), ..Asset::empty() },
                     notes,
                 );
             }
@@ -54,8 +54,7 @@ pub(crate) fn read(path: &Path, crease_angle: f64, report: &mut Report) -> Resul
     for (line, cause) in &notes.warnings {
         report.warn_at(path, *line, cause);
     }
-    model.objects = notes.objects.list.iter().map(|(_, name)| syntax::display_name(name)).collect();
     libraries.apply(&notes.materials.list, &mut model, report)?;
     shading::apply_vertex_colors(&mut model);
-    Ok(model)
+    Ok(model.with_objects(notes.objects.list.iter().map(|(_, name)| syntax::display_name(name)).collect()))
 }

@@ -7,9 +7,10 @@ use std::path::Path;
 use super::map::MapStatement;
 use super::{syntax, vertex};
 use crate::error::{Fault, Result, quote};
+use crate::files::Files;
+use crate::format;
 use crate::report::Report;
 use crate::text::{Lines, number, split_word};
-use crate::{files, format};
 
 /// What a map is for. Of two that serve one end, the later one here wins.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -46,11 +47,11 @@ const FACTORS: [(&str, usize); 10] = [
     ("illum", 1),
 ];
 
-pub(super) fn read(path: &Path, report: &mut Report) -> Result<Vec<Definition>> {
-    if let Some(what) = format::stand_in(&files::read(path, 1024)?) {
+pub(super) fn read(files: &Files, path: &Path, report: &mut Report) -> Result<Vec<Definition>> {
+    if let Some(what) = format::stand_in(&files.read(path, 1024)?) {
         return Err(Fault::unsupported(format!("this is not an MTL file but {what}")));
     }
-    let mut lines = Lines::new(files::open(path)?)?;
+    let mut lines = Lines::new(files.open(path)?)?;
     let (mut definitions, mut repaired) = (Vec::new(), Vec::new());
     while let Some((line, text)) = lines.next_joined(syntax::continues)? {
         let (keyword, rest) = split_word(text);

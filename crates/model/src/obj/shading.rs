@@ -9,7 +9,7 @@ use super::mtl::{Definition, Slot};
 use super::syntax::display_name;
 use crate::color::{self, linear, unit};
 use crate::error::Result;
-use crate::{AlphaMode, Image, Map, Material, Model, texture};
+use crate::{AlphaMode, Asset, Image, Map, Material, texture};
 
 /// A material without its maps.
 pub(super) fn material(Definition { name, values, .. }: &Definition) -> Material {
@@ -49,7 +49,7 @@ pub(super) fn place_of(slot: Slot, material: &mut Material) -> &mut Option<Map> 
 }
 
 /// Settles what depends on which maps were found, and on what their images show.
-pub(super) fn fit_to_images(model: &mut Model, may_be_heights: &[bool]) -> Result<()> {
+pub(super) fn fit_to_images(model: &mut Asset, may_be_heights: &[bool]) -> Result<()> {
     let [mut masks, mut normals, mut opaques] = [(); 3].map(|()| HashMap::new());
     let mut cut_outs = HashMap::new();
     let images = &mut model.images;
@@ -118,7 +118,7 @@ fn convert(
 
 /// Makes vertex colours linear, and has them replace `Kd`: the material turns white, and hands
 /// its colour to the vertices that have none.
-pub(super) fn apply_vertex_colors(model: &mut Model) {
+pub(super) fn apply_vertex_colors(model: &mut Asset) {
     let is_given = |color: &[f32; 4]| color[..3].iter().all(|&channel| channel >= 0.0);
     let given = model.meshes.iter().flat_map(|mesh| &mesh.colors).filter(|color| is_given(color));
     let white = color::white_level(given.flatten().copied().fold(0.0, f32::max));

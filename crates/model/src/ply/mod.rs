@@ -8,22 +8,20 @@ mod header;
 mod meshes;
 mod values;
 
-use std::path::Path;
-
 use crate::error::{Fault, Result, quote};
-use crate::files::{self, Finder};
 use crate::geometry;
+use crate::input::Input;
 use crate::report::Report;
 use crate::text::Lines;
 use crate::texture::Store;
-use crate::{Map, Material, Model};
+use crate::{Asset, Map, Material};
 use body::Body;
 use header::{Encoding, Header};
 use values::{Ascii, Binary};
 
-pub(crate) fn read(path: &Path, crease_angle: f64, report: &mut Report) -> Result<Model> {
-    let file = files::open(path)?;
-    let length = file.limit();
+pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
+    let (path, file) = (input.path, input.open()?);
+    let length = file.length();
     let mut lines = Lines::new(file)?;
     let header = Header::read(&mut lines)?;
     header.check_counts(length)?;
@@ -38,13 +36,13 @@ pub(crate) fn read(path: &Path, crease_angle: f64, report: &mut Report) -> Resul
     for warning in body.warnings.drain(..) {
         report.warn(path, warning);
     }
-    let mut model = Model { origin: body.origin, objects: vec![String::new()], ..Model::empty() };
+    let mut model = Asset { origin: body.origin, ..Asset::empty() };
     let mut drafts = meshes::drafts(body, header.textures.len());
     if drafts.is_empty() {
         return Err(Fault::empty("it has no vertex"));
     }
 
-    let (mut finder, mut store) = (Finder::new(path), Store::default());
+    let (mut finder, mut store) = (input.finder(), Store::new(input.files));
     let wanted = drafts.iter().any(|draft| draft.mesh.material.is_some());
     for (line, name) in header.textures.iter().filter(|_| wanted) {
         let map = finder.find(name, path).map(|file| Map::new(store.add_file(file)));
@@ -55,7 +53,7 @@ pub(crate) fn read(path: &Path, crease_angle: f64, report: &mut Report) -> Resul
         model.materials.push(Material { base_color: [1.0; 4], base_color_map: map, ..Material::default() });
     }
     let (dropped, images) = rayon::join(
-        || geometry::finish(&mut drafts, crease_angle),
+        || geometry::finish(&mut drafts, input.options.crease_angle),
         || store.finish(&mut model.materials, path, report),
     );
     report.dropped(path, dropped);
@@ -68,5 +66,5 @@ pub(crate) fn read(path: &Path, crease_angle: f64, report: &mut Report) -> Resul
             mesh.colors = Vec::new();
         }
     }
-    Ok(Model { images, ..model })
+    Ok(Asset { images, ..model }.with_objects(vec![String::new()]))
 }

@@ -12,11 +12,12 @@ use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
 use crate::error::{Fault, Result, printable};
-use crate::{Image, files, format, limits};
+use crate::files::Files;
+use crate::{Image, format, limits};
 
 /// Where an encoded image is.
 pub(crate) enum Source {
-    File(PathBuf),
+    File(Files, PathBuf),
     /// Part of a model's own data.
     Embedded {
         name: String,
@@ -46,7 +47,7 @@ impl Source {
 
     fn name(&self) -> String {
         match self {
-            Self::File(path) => path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            Self::File(_, path) => path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
             Self::Embedded { name, .. } => name.clone(),
         }
     }
@@ -54,11 +55,7 @@ impl Source {
     fn open(&self) -> Result<Box<dyn Input + '_>> {
         Ok(match self {
             Self::Embedded { bytes, range, .. } => Box::new(Cursor::new(&bytes[range.clone()])),
-            Self::File(path) => match files::open(path)? {
-                // Files that the kernel makes up have no length, and reading one may block.
-                file if file.limit() == 0 => Box::new(Cursor::new([])),
-                file => Box::new(BufReader::with_capacity(64 << 10, file.into_inner())),
-            },
+            Self::File(files, path) => Box::new(BufReader::with_capacity(64 << 10, files.open(path)?)),
         })
     }
 }

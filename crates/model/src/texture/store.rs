@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::Source;
 use crate::error::{Result, quote, show};
+use crate::files::Files;
 use crate::report::Report;
 use crate::{Image, Material, limits};
 
@@ -31,8 +32,8 @@ impl Job {
     }
 }
 
-#[derive(Default)]
 pub(crate) struct Store {
+    files: Files,
     jobs: Vec<Arc<Job>>,
     by_path: HashMap<PathBuf, usize>,
     /// How many of the jobs have been handed out.
@@ -41,13 +42,17 @@ pub(crate) struct Store {
 }
 
 impl Store {
+    pub(crate) fn new(files: &Files) -> Self {
+        Self { files: files.clone(), jobs: Vec::new(), by_path: HashMap::new(), started: 0, texels: 0 }
+    }
+
     /// The index of the image in this file.
     pub(crate) fn add_file(&mut self, path: PathBuf) -> usize {
         if let Some(&index) = self.by_path.get(&path) {
             return index;
         }
         self.by_path.insert(path.clone(), self.jobs.len());
-        self.add(Source::File(path))
+        self.add(Source::File(self.files.clone(), path))
     }
 
     /// The limits are checked here, in the file's order, so that threads have no say in them.
@@ -73,7 +78,7 @@ impl Store {
         for (job, result) in self.jobs.iter().zip(results) {
             renumbered.push(result.is_ok().then_some(images.len()));
             let name = match &job.source {
-                Source::File(path) => {
+                Source::File(_, path) => {
                     report.depends_on(path);
                     show(path)
                 }

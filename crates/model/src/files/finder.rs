@@ -1,53 +1,31 @@
-//! Opens files without ever blocking, and finds the ones that a model names as a person would.
+//! Finds the files that a model names, as a person would.
 
 use std::collections::HashMap;
-use std::fs::{self, File};
-use std::io::{self, Read, Take};
 use std::path::{Path, PathBuf};
 
-use crate::error::{Result, show};
+use super::{Entry, Files};
+use crate::error::show;
 use crate::report::Report;
-use crate::{limits, text};
+use crate::text;
 
 /// Where people keep a model's other files, beside it or beside its folder.
 const USUAL_FOLDERS: [&str; 7] = ["textures", "texture", "tex", "maps", "images", "materials", "../textures"];
 
-/// Opens a regular file, for as many bytes as it has now.
-pub(crate) fn open(path: &Path) -> io::Result<Take<File>> {
-    // Asked before opening, because opening a pipe waits for a writer.
-    let metadata = fs::metadata(path)?;
-    if metadata.is_dir() {
-        return Err(io::Error::new(io::ErrorKind::IsADirectory, "it is a folder, not a file"));
-    }
-    if !metadata.is_file() {
-        return Err(io::Error::new(io::ErrorKind::InvalidInput, "it is a device or a pipe, not a file"));
-    }
-    Ok(File::open(path)?.take(metadata.len()))
-}
-
-/// Reads a regular file, or its first `most` bytes.
-pub(crate) fn read(path: &Path, most: u64) -> Result<Vec<u8>> {
-    let mut file = open(path)?;
-    file.set_limit(file.limit().min(most));
-    let mut bytes = limits::room_for(usize::try_from(file.limit()).unwrap_or(usize::MAX))?;
-    file.read_to_end(&mut bytes)?;
-    Ok(bytes)
-}
-
-pub(crate) fn folder_of(file: &Path) -> &Path {
+fn folder_of(file: &Path) -> &Path {
     file.parent().unwrap_or(Path::new(""))
 }
 
 /// Searches for the files of one model.
 pub(crate) struct Finder {
+    files: Files,
     model_folder: PathBuf,
     /// For each folder that was listed, its entries by their lower-case names.
     listings: HashMap<PathBuf, HashMap<String, PathBuf>>,
 }
 
 impl Finder {
-    pub(crate) fn new(model: &Path) -> Self {
-        Self { model_folder: folder_of(model).to_owned(), listings: HashMap::new() }
+    pub(crate) fn new(files: &Files, model: &Path) -> Self {
+        Self { files: files.clone(), model_folder: folder_of(model).to_owned(), listings: HashMap::new() }
     }
 
     /// The file that `referrer` means by `name`, which may be in any code page.
@@ -68,7 +46,12 @@ impl Finder {
         let here =
             |folder: &PathBuf| show(if folder.as_os_str().is_empty() { Path::new(".") } else { folder });
         let folders: Vec<_> = self.folders(referrer).iter().map(here).collect();
-        format!("was not found in {}, nor in a textures folder there", folders.join(" or "))
+        let within = self.files.0.root().map(|root| format!(", within the root folder {}", show(root)));
+        format!(
+            "was not found in {}, nor in a textures folder there{}",
+            folders.join(" or "),
+            within.unwrap_or_default()
+        )
     }
 
     fn folders(&self, referrer: &Path) -> Vec<PathBuf> {
@@ -80,7 +63,7 @@ impl Finder {
     fn find_spelled(&mut self, name: &str, folders: &[PathBuf]) -> Option<PathBuf> {
         // Two slashes name another computer on Windows, and nothing is fetched from a network.
         let path = Path::new(name);
-        if path.is_absolute() && !name.starts_with("//") && path.is_file() {
+        if path.is_absolute() && !name.starts_with("//") && self.is_file(path) {
             return Some(path.to_owned());
         }
 
@@ -97,15 +80,22 @@ impl Finder {
         let mut path = folder.to_owned();
         for part in parts {
             let exact = path.join(part);
-            path = if exact.exists() { exact } else { self.listing(path).get(&part.to_lowercase())?.clone() };
+            path = if self.files.0.entry(&exact).is_some() {
+                exact
+            } else {
+                self.listing(path).get(&part.to_lowercase())?.clone()
+            };
         }
-        path.is_file().then_some(path)
+        self.is_file(&path).then_some(path)
+    }
+
+    fn is_file(&self, path: &Path) -> bool {
+        self.files.0.entry(path) == Some(Entry::File)
     }
 
     fn listing(&mut self, folder: PathBuf) -> &HashMap<String, PathBuf> {
         self.listings.entry(folder).or_insert_with_key(|folder| {
-            let entries = fs::read_dir(folder.join(".")).into_iter().flatten().flatten();
-            let mut names: Vec<_> = entries.map(|entry| entry.file_name()).collect();
+            let mut names = self.files.0.list(folder);
             // Sorted, so that names which differ only in case resolve alike everywhere.
             names.sort();
             let entry = |name: std::ffi::OsString| {

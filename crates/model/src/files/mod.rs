@@ -1,0 +1,70 @@
+//! Where a model's bytes come from. Readers see only [`Files`], and never the disk itself.
+
+mod disk;
+mod file;
+mod finder;
+mod memory;
+
+use std::ffi::OsString;
+use std::io::{self, Read};
+use std::path::Path;
+use std::sync::Arc;
+
+pub(crate) use disk::Disk;
+pub(crate) use file::File;
+pub(crate) use finder::Finder;
+pub(crate) use memory::Memory;
+
+use crate::error::Result;
+use crate::limits;
+
+/// What a path leads to.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Entry {
+    File,
+    Folder,
+}
+
+/// Something that holds files by path.
+pub(crate) trait Volume: Send + Sync {
+    /// Opens a regular file, without ever blocking.
+    fn open(&self, path: &Path) -> io::Result<File>;
+
+    /// `None` also for what may not be opened.
+    fn entry(&self, path: &Path) -> Option<Entry>;
+
+    /// The names in a folder, in any order.
+    fn list(&self, folder: &Path) -> Vec<OsString>;
+
+    /// The folder outside which nothing is read.
+    fn root(&self) -> Option<&Path> {
+        None
+    }
+}
+
+/// The volume of one load.
+#[derive(Clone)]
+pub(crate) struct Files(Arc<dyn Volume>);
+
+impl Files {
+    pub(crate) fn new(volume: impl Volume + 'static) -> Self {
+        Self(Arc::new(volume))
+    }
+
+    pub(crate) fn open(&self, path: &Path) -> io::Result<File> {
+        self.0.open(path)
+    }
+
+    /// Reads a file, or its first `most` bytes.
+    pub(crate) fn read(&self, path: &Path, most: u64) -> Result<Vec<u8>> {
+        let mut file = self.open(path)?;
+        let length = file.length().min(most);
+        let mut bytes = limits::room_for(usize::try_from(length).unwrap_or(usize::MAX))?;
+        if length < file.length() {
+            file.take(length).read_to_end(&mut bytes)
+        } else {
+            file.read_to_end(&mut bytes)
+        }?;
+        Ok(bytes)
+    }
+}
