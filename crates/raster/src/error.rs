@@ -1,6 +1,9 @@
 //! Why a mesh, a texture or a pass was refused.
 
-use crate::{Pass, SimdLevel};
+use crate::lanes::level::SimdLevel;
+
+/// The longest side of a picture or a texture.
+pub(crate) const MAX_SIDE: u32 = 32768;
 
 /// Why a mesh, a texture or a pass was refused.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -17,8 +20,8 @@ pub enum Error {
     /// The indices do not divide into primitives, or make more than 2³¹ of them.
     #[error("{0} indices do not make a whole number of primitives, or make too many")]
     IndexCount(usize),
-    /// A picture or a texture has a side that is zero or above [`Pass::MAX_SIDE`].
-    #[error("a size of {0}x{1} is not possible: each side must be from 1 to {max}", max = Pass::MAX_SIDE)]
+    /// A picture or a texture has a side that is zero or above [`Pass::MAX_SIDE`](crate::Pass::MAX_SIDE).
+    #[error("a size of {0}x{1} is not possible: each side must be from 1 to {max}", max = MAX_SIDE)]
     Size(u32, u32),
     /// A slice is not as long as its width times its height.
     #[error("expected {expected} pixels but got {actual}")]
@@ -38,7 +41,7 @@ pub enum Error {
 
 /// Checks that `count` pixels make a picture of an allowed size.
 pub(crate) fn check_size(width: u32, height: u32, count: usize) -> Result<(), Error> {
-    if ![width, height].iter().all(|side| (1..=Pass::MAX_SIDE).contains(side)) {
+    if ![width, height].iter().all(|side| (1..=MAX_SIDE).contains(side)) {
         return Err(Error::Size(width, height));
     }
     let expected = width as usize * height as usize;

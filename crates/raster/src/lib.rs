@@ -31,39 +31,21 @@
 #[macro_use]
 mod lanes;
 
-mod bin;
-mod blend;
-mod clip;
-mod cluster;
-mod cover;
-mod depth;
-mod draw;
 mod error;
-mod gather;
 mod geometry;
-mod mesh;
-mod mipmap;
 mod pass;
-mod record;
-mod resolve;
-mod samples;
-mod setup;
 mod shade;
-mod shader;
-mod simd;
-mod srgb;
 mod texture;
-mod tile;
-mod walk;
+mod visibility;
 
-pub use draw::{Coverage, Cull, Draw};
 pub use error::Error;
-pub use lanes::{F32, Mask, Operand};
-pub use mesh::Mesh;
+pub use geometry::draw::{Coverage, Cull, Draw};
+pub use geometry::mesh::Mesh;
+pub use geometry::samples::Samples;
+pub use lanes::level::{Simd, SimdLevel};
+pub use lanes::vector::{F32, Gradient, Mask, Operand};
 pub use nearplane_projection::{Viewport, glam};
 pub use pass::{Hit, Pass, Stats};
-pub use samples::Samples;
-pub use shader::{Fragments, Gradient, Shader};
-pub use simd::{Simd, SimdLevel};
-pub use srgb::linear_from_srgb;
-pub use texture::{Encoding, Sampler, Texture, Wrap};
+pub use shade::shader::{Fragments, Shader};
+pub use texture::image::{Encoding, Sampler, Texture, Wrap};
+pub use texture::srgb::linear_from_srgb;

@@ -3,13 +3,14 @@
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use crate::cluster::ordered_bits;
-use crate::depth::{Cell, Order};
-use crate::lanes::I32;
-use crate::shade::{Shaders, Stored};
-use crate::tile::Tile;
-use crate::walk::{Grid, Patches, Triangle, Walk};
-use crate::{Coverage, F32, Mask, Simd};
+use crate::geometry::cluster::ordered_bits;
+use crate::geometry::draw::Coverage;
+use crate::lanes::level::Simd;
+use crate::lanes::vector::{F32, I32, Mask, Stored};
+use crate::visibility::depth::{Cell, Order};
+use crate::visibility::record::Judge;
+use crate::visibility::tile::Tile;
+use crate::visibility::walk::{Grid, Patches, Triangle, Walk};
 
 /// An opaque triangle that covers this many whole patches is worth postponing.
 const POSTPONED_PATCHES: u32 = 4;
@@ -46,7 +47,7 @@ pub(crate) enum Outcome {
 /// Draws a packet's small triangles, which must be opaque, but for their ties.
 #[simd]
 #[inline(never)]
-pub(crate) fn small<S: Simd>(simd: S, tile: &mut Tile, walk: &Walk<S>) -> Outcome {
+pub(crate) fn draw_small<S: Simd>(simd: S, tile: &mut Tile, walk: &Walk<S>) -> Outcome {
     let mut quick = Quick::new(simd);
     walk.small(
         &Grid::new(simd, tile.pattern),
@@ -63,15 +64,15 @@ pub(crate) fn small<S: Simd>(simd: S, tile: &mut Tile, walk: &Walk<S>) -> Outcom
     }
 }
 
-/// Draws what [`small`] left of a packet, and tells whether its records are still needed.
+/// Draws what [`draw_small`] left of a packet, and tells whether its records are still needed.
 #[cfg_attr(optimized, inline(always))]
-pub(crate) fn rest<S: Simd>(
+pub(crate) fn draw_rest<S: Simd>(
     simd: S,
     tile: &mut Tile,
     walk: &Walk<S>,
     quick: Option<Outcome>,
     coverage: Coverage,
-    shaders: &dyn Shaders,
+    shaders: &dyn Judge,
 ) -> bool {
     let Some(quick) = quick else { return careful(simd, tile, walk, coverage, shaders) };
     if quick == Outcome::Tied {
@@ -93,7 +94,7 @@ fn large<S: Simd>(
     simd: S,
     tile: &mut Tile,
     triangle: &Triangle,
-    shaders: &dyn Shaders,
+    shaders: &dyn Judge,
     may_postpone: bool,
 ) -> bool {
     let mut patches: Patches<S> = triangle.patches(simd, &tile.depth);
@@ -132,7 +133,7 @@ fn large<S: Simd>(
 }
 
 /// Draws the triangles that were postponed, nearest first.
-pub(crate) fn postponed<S: Simd>(simd: S, tile: &mut Tile, shaders: &dyn Shaders) {
+pub(crate) fn draw_postponed<S: Simd>(simd: S, tile: &mut Tile, shaders: &dyn Judge) {
     tile.postponed.sort_unstable_by_key(|triangle| ordered_bits(triangle.nearest));
     while let Some(triangle) = tile.postponed.pop() {
         large(simd, tile, &triangle, shaders, false);
@@ -150,7 +151,7 @@ fn careful<S: Simd>(
     tile: &mut Tile,
     walk: &Walk<S>,
     coverage: Coverage,
-    shaders: &dyn Shaders,
+    shaders: &dyn Judge,
 ) -> bool {
     let Tile { depth, records, layers, origin, pattern, .. } = tile;
     let (grid, layout, mut drawn) = (Grid::new(simd, pattern), depth.layout, false);

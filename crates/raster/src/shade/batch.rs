@@ -5,37 +5,14 @@
 
 use fearless_simd::{Level, dispatch, prelude::*};
 
-use crate::lanes::{I32, LANES};
-use crate::record::{Line, Records};
-use crate::{Draw, F32, Fragments, Mask, Operand, Shader, Simd};
-
-/// Vectors in memory, for any instruction set.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-pub(crate) struct Stored<const N: usize>(pub(crate) [[f32; LANES]; N]);
-
-impl<const N: usize> Stored<N> {
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn new<S: Simd>(vectors: [F32<S>; N]) -> Self {
-        let mut stored = Self([[0.0; LANES]; N]);
-        for (array, vector) in stored.0.iter_mut().zip(vectors) {
-            *array = vector.to_array();
-        }
-        stored
-    }
-
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn load<S: Simd>(&self, simd: S) -> [F32<S>; N] {
-        let mut vectors = [F32::load(simd, &self.0[0]); N];
-        for (vector, array) in vectors.iter_mut().zip(&self.0) {
-            *vector = F32::load(simd, array);
-        }
-        vectors
-    }
-}
+use crate::geometry::draw::Draw;
+use crate::lanes::level::Simd;
+use crate::lanes::vector::{F32, I32, LANES, Mask, Operand, Stored};
+use crate::shade::shader::{Fragments, Shader};
+use crate::visibility::record::{Judge, Line, Records};
 
 /// The shaders of a pass. Each method takes x and y of sixteen points.
-pub(crate) trait Shaders: Sync {
+pub(crate) trait Shaders: Judge {
     /// RGBA of one triangle, written where it is wanted.
     fn one(&self, level: Level, line: Line, points: &Stored<2>, color: &mut Stored<4>);
 
@@ -50,12 +27,6 @@ pub(crate) trait Shaders: Sync {
         points: &Stored<2>,
         color: &mut Stored<4>,
     ) -> u64;
-
-    /// The lanes that a cut-out keeps.
-    fn keeps(&self, level: Level, line: Line, points: &Stored<2>) -> u64;
-
-    /// What settles a triangle's ties in depth.
-    fn rank(&self, line: Line) -> u64;
 }
 
 impl<T: Shader> Shaders for &[Draw<'_, T>] {
@@ -81,7 +52,9 @@ impl<T: Shader> Shaders for &[Draw<'_, T>] {
             own
         })
     }
+}
 
+impl<T: Shader> Judge for &[Draw<'_, T>] {
     fn keeps(&self, level: Level, line: Line, points: &Stored<2>) -> u64 {
         let shader = self[line.draw()].shader;
         dispatch!(level, simd => shader.keeps(&Fragments::new(line.splat(simd), points.load(simd), true)).bits())

@@ -1,10 +1,10 @@
 //! What shading needs to know of a triangle: sixteen words, kept while its tile is drawn.
 
-use fearless_simd::{f32x4, prelude::*};
+use fearless_simd::{Level, f32x4, prelude::*};
 
-use crate::gather::{columns, transpose};
-use crate::lanes::{I32, LANES};
-use crate::{F32, Mask, Operand, Simd};
+use crate::lanes::gather::{columns, transpose};
+use crate::lanes::level::Simd;
+use crate::lanes::vector::{F32, I32, LANES, Mask, Operand, Stored};
 
 /// Sixteen triangles' records, field by field.
 #[derive(Clone, Copy)]
@@ -142,4 +142,13 @@ impl Records {
             columns!(lane => f32x4::load_array_ref(simd, &starts[lane][quarter * LANES]))
         }))
     }
+}
+
+/// What visibility asks of the shaders.
+pub(crate) trait Judge: Sync {
+    /// The lanes that a cut-out keeps.
+    fn keeps(&self, level: Level, line: Line, points: &Stored<2>) -> u64;
+
+    /// What settles a triangle's ties in depth.
+    fn rank(&self, line: Line) -> u64;
 }

@@ -3,15 +3,15 @@
 use fearless_simd::{f32x4, prelude::*};
 use fearless_simd_macros::simd;
 
-use crate::lanes::{I32, LANES};
-use crate::{F32, Operand, Simd};
+use crate::lanes::level::Simd;
+use crate::lanes::vector::{F32, I32, LANES, Operand};
 
 /// Four vectors from sixteen rows of four: lane `k` of the result's `j`th is element `j` of row `k`.
 macro_rules! columns {
     ($lane:ident => $row:expr) => {{
         let rows = each!($lane in 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 => $row);
-        $crate::gather::transpose(each!(k in 0 1 2 3 => {
-            $crate::gather::join([rows[k], rows[k + 4], rows[k + 8], rows[k + 12]])
+        $crate::lanes::gather::transpose(each!(k in 0 1 2 3 => {
+            $crate::lanes::gather::join([rows[k], rows[k + 4], rows[k + 8], rows[k + 12]])
         }))
     }};
 }
@@ -95,6 +95,15 @@ mod x86 {
             each!(k in 0 1 => f32x8::simd_from(simd, [low, high][k][0]).combine([low, high][k][1]).to_array())
         }
     );
+}
+
+impl<S: Simd> F32<S> {
+    /// The row of `table` that each lane numbers, or zeros past its end. Only the first 2²⁴ rows
+    /// can be reached.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn lookup<const N: usize>(self, table: &[[f32; N]]) -> [Self; N] {
+        rows(self.simd(), table, &[self.clamp(0.0, 16_777_216.0).truncate()])[0]
+    }
 }
 
 /// The row of `table` that each lane names, or zeros where there is none, for `K` sets of lanes.

@@ -1,66 +1,22 @@
 //! A tile's visibility buffer: each sample's depth and triangle, and a coarse depth over them.
 
-use std::ops::RangeInclusive;
+use crate::geometry::samples::Pattern;
+use crate::geometry::screen::{Rect, TILE};
+use crate::lanes::gather::join;
+use crate::lanes::level::Simd;
+use crate::lanes::vector::{F32, I32, LANES, Mask, Operand, SetBits};
+use crate::visibility::record::{Judge, Records};
 
 use fearless_simd::{f32x4, i32x4, prelude::*};
 
-use crate::lanes::{I32, LANES, SetBits};
-use crate::record::Records;
-use crate::samples::Pattern;
-use crate::shade::Shaders;
-use crate::{F32, Mask, Operand, Simd};
-
-/// A tile's side in pixels. At four samples its buffer takes 128 KiB and stays in cache.
-pub(crate) const TILE: i32 = 64;
-
-/// A patch's side in pixels. A tile has 64 patches, so a set of them is a `u64`.
-pub(crate) const PATCH: i32 = 8;
-
-/// A block's side in pixels. Shading takes a block at a time.
-pub(crate) const BLOCK: i32 = 4;
-
 /// The id of a sample that shows the background.
 pub(crate) const EMPTY: i32 = -1;
-
-/// Pixels from `low` to `high`, both included.
-#[derive(Clone, Copy)]
-pub(crate) struct Rect {
-    pub(crate) low: [i32; 2],
-    pub(crate) high: [i32; 2],
-}
-
-impl Rect {
-    /// The square of `side` pixels at `low`.
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn square(low: [i32; 2], side: i32) -> Self {
-        Self { low, high: [low[0] + side - 1, low[1] + side - 1] }
-    }
-
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn patch(index: usize) -> Self {
-        Self::square([index as i32 % 8 * PATCH, index as i32 / 8 * PATCH], PATCH)
-    }
-
-    /// The tiles of a picture that it touches, along an axis.
-    pub(crate) fn tiles(&self, axis: usize) -> RangeInclusive<usize> {
-        (self.low[axis] / TILE) as usize..=(self.high[axis] / TILE) as usize
-    }
-
-    /// The patches that it touches, of the tile at `origin`, which it must overlap.
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn patches(&self, origin: [i32; 2]) -> u64 {
-        let [left, top] = each!(k in 0 1 => (self.low[k] - origin[k]).max(0) / PATCH);
-        let [right, bottom] = each!(k in 0 1 => (self.high[k] - origin[k]).min(TILE - 1) / PATCH);
-        let columns = ((2u64 << right) - (1 << left)) * 0x0101_0101_0101_0101;
-        columns & (u64::MAX << (8 * top)) & (u64::MAX >> (56 - 8 * bottom))
-    }
-}
 
 /// The order of a tile's triangles, which settles ties in depth.
 #[derive(Clone, Copy)]
 pub(crate) struct Order<'a> {
     pub(crate) records: &'a Records,
-    pub(crate) shaders: &'a dyn Shaders,
+    pub(crate) shaders: &'a dyn Judge,
 }
 
 impl Order<'_> {
@@ -260,7 +216,7 @@ pub(crate) fn by_sample<'a, S: Simd, const N: usize>(
         if N == 4 {
             let rows: [f32x4<S>; 4] =
                 each!(k in 0 1 2 3 => i32x4::from_slice(simd, &cells(k)[4 * sample..][..4]).bitcast());
-            *plane = crate::gather::join(rows).to_bits();
+            *plane = join(rows).to_bits();
         } else if N == LANES {
             *plane = I32::from_fn(simd, |pixel| cells(pixel)[sample]);
         }

@@ -3,7 +3,7 @@
 //! Whatever the sample count, visibility works on cells of sixteen samples, one to a lane, so one
 //! kernel serves all three.
 
-use crate::lanes::LANES;
+use crate::lanes::vector::LANES;
 
 /// Samples in each pixel, in the standard patterns of Vulkan and Direct3D.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

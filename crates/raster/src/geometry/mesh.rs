@@ -9,9 +9,11 @@ use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
 use rayon::prelude::*;
 
-use crate::cluster::{CLUSTER, spatial_order};
-use crate::lanes::{I32, LANES};
-use crate::{Error, Operand, Simd, gather};
+use crate::error::Error;
+use crate::geometry::cluster::{CLUSTER, spatial_order};
+use crate::lanes::gather::rows;
+use crate::lanes::level::Simd;
+use crate::lanes::vector::{I32, LANES, Operand};
 
 /// Triangles, lines or points, prepared once for drawing many times.
 #[derive(Clone)]
@@ -145,7 +147,7 @@ fn place<S: Simd>(simd: S, positions: &[[f32; 3]], packets: &mut [Packet], bound
         let (mut low, mut high) = ([f32::MAX.lanes(simd); 3], [f32::MIN.lanes(simd); 3]);
         for packet in cluster {
             let vertices = each!(k in 0 1 2 => I32::load_array_ref(simd, &packet.vertices[k]));
-            let corners = gather::rows(simd, positions, &vertices);
+            let corners = rows(simd, positions, &vertices);
             let [a, b, c] =
                 each!(k in 0 1 2 => corners[k][0] * 0.0 + corners[k][1] * 0.0 + corners[k][2] * 0.0);
             let finite = (a + b + c).eq(0.0);

@@ -2,9 +2,9 @@
 
 use fearless_simd::prelude::*;
 
-use crate::depth::{Cell, EMPTY, Order};
-use crate::lanes::{I32, LANES};
-use crate::{F32, Mask, Simd};
+use crate::lanes::level::Simd;
+use crate::lanes::vector::{F32, I32, LANES, Mask};
+use crate::visibility::depth::{Cell, EMPTY, Order};
 
 /// Peeling takes time with the square of the layers, so it stops here.
 pub(crate) const MOST_LAYERS: usize = 256;

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::lanes::LANES;
+use crate::lanes::vector::LANES;
 
 /// Primitives in a cluster: the unit of culling, binning and occlusion.
 pub(crate) const CLUSTER: usize = 4 * LANES;

@@ -5,11 +5,12 @@ use std::fmt;
 use fearless_simd::{f32x4, prelude::*, u64x2};
 use fearless_simd_macros::simd;
 
-use crate::error::check_size;
-use crate::gather::{columns, spill};
-use crate::lanes::I32;
-use crate::mipmap::{Atlas, FULL, MOST_LEVELS, PITCH, STRIP};
-use crate::{Error, F32, Gradient, Mask, Operand, Simd, linear_from_srgb};
+use crate::error::{Error, check_size};
+use crate::lanes::gather::{columns, spill};
+use crate::lanes::level::Simd;
+use crate::lanes::vector::{F32, Gradient, I32, Mask, Operand};
+use crate::texture::mipmap::{Atlas, FULL, MOST_LEVELS, PITCH, STRIP};
+use crate::texture::srgb::linear_from_srgb;
 
 /// What an image's red, green and blue hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

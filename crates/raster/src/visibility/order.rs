@@ -1,71 +1,23 @@
-//! One thread's working memory, and the visibility stage that fills it for a tile.
+//! The order in which a tile takes its clusters.
 
 use fearless_simd_macros::simd;
 
-use crate::bin::Entry;
-use crate::blend::Layers;
-use crate::cluster::{CLUSTER, ordered_bits};
-use crate::cover;
-use crate::depth::{DepthBuffer, TILE};
-use crate::draw::{Placed, Purpose, middle};
-use crate::gather::prefetch;
-use crate::geometry::draw_packet;
-use crate::lanes::LANES;
-
-use crate::record::Records;
-use crate::samples::Pattern;
-use crate::setup::Target;
-use crate::shade::Shaders;
-use crate::walk::Triangle;
-use crate::{Coverage, Samples, Simd, Viewport};
+use crate::geometry::bin::Entry;
+use crate::geometry::cluster::{CLUSTER, ordered_bits};
+use crate::geometry::draw::{Coverage, Placed, Purpose};
+use crate::lanes::gather::prefetch;
+use crate::lanes::level::Simd;
+use crate::lanes::vector::LANES;
+use crate::visibility::cover::draw_postponed;
+use crate::visibility::packet::draw_packet;
+use crate::visibility::record::Judge;
+use crate::visibility::setup::Target;
+use crate::visibility::tile::Tile;
 
 /// Clusters that are searched for the next one to be drawn.
 const LOOK_AHEAD: usize = 4;
 
-/// What is visible in one tile of the picture.
-pub(crate) struct Tile {
-    /// Its first pixel.
-    pub(crate) origin: [i32; 2],
-    /// That pixel's corner in fixed point.
-    pub(crate) fixed: [i32; 2],
-    /// Its pixels that are inside the picture.
-    pub(crate) size: [i32; 2],
-    pub(crate) pattern: &'static Pattern,
-    pub(crate) depth: DepthBuffer,
-    pub(crate) records: Records,
-    pub(crate) layers: Layers,
-    /// Opaque triangles that cover whole patches, and wait until all that might hide them is known.
-    pub(crate) postponed: Vec<Triangle>,
-}
-
-impl Default for Tile {
-    fn default() -> Self {
-        Self {
-            origin: [0; 2],
-            fixed: [0; 2],
-            size: [0; 2],
-            pattern: Samples::One.pattern(),
-            depth: DepthBuffer::default(),
-            records: Records::default(),
-            layers: Layers::default(),
-            postponed: Vec::new(),
-        }
-    }
-}
-
 impl Tile {
-    /// Empties the tile and moves it to `origin`.
-    pub(crate) fn reset(&mut self, viewport: Viewport, samples: Samples, origin: [i32; 2]) {
-        let size = [viewport.width() as i32, viewport.height() as i32];
-        self.origin = origin;
-        self.fixed = [0, 1].map(|k| (origin[k] - middle(viewport)[k]) << 8);
-        self.size = [0, 1].map(|k| (size[k] - origin[k]).min(TILE));
-        self.pattern = samples.pattern();
-        self.depth.reset(self.pattern);
-        self.records.truncate(0);
-        self.layers.reset(self.depth.layout.len());
-    }
-
     /// Draws clusters nearest first, so that most hidden ones can be skipped, and blended ones last.
     #[simd]
     pub(crate) fn draw<S: Simd>(
@@ -73,7 +25,7 @@ impl Tile {
         simd: S,
         draws: &[Placed],
         entries: &[Entry],
-        shaders: &dyn Shaders,
+        shaders: &dyn Judge,
         purpose: Purpose,
     ) {
         let key = |(index, entry): (u64, &Entry)| {
@@ -86,7 +38,7 @@ impl Tile {
 
         for (place, &key) in order.iter().enumerate() {
             if key >> 63 != 0 {
-                cover::postponed(simd, self, shaders);
+                draw_postponed(simd, self, shaders);
             }
             let entry = &entries[key as u32 as usize];
             let patches = entry.rect.patches(self.origin);
@@ -116,6 +68,6 @@ impl Tile {
             }
             self.depth.mark_stale(patches);
         }
-        cover::postponed(simd, self, shaders);
+        draw_postponed(simd, self, shaders);
     }
 }

@@ -1,7 +1,7 @@
 //! The sRGB transfer function.
 
-use crate::lanes::I32;
-use crate::{F32, Simd};
+use crate::lanes::level::Simd;
+use crate::lanes::vector::{F32, I32};
 
 /// An 8-bit sRGB value in linear light, from 0 to 1.
 pub fn linear_from_srgb(value: u8) -> f32 {

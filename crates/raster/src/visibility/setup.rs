@@ -2,15 +2,15 @@
 
 use fearless_simd::prelude::*;
 
-use crate::cover::{self, Outcome};
-use crate::depth::{Layout, TILE};
-use crate::draw::{Placed, SUBPIXELS};
-use crate::lanes::{I32, LANES, max_int, min_int};
-use crate::record::Record;
-use crate::shade::Shaders;
-use crate::tile::Tile;
-use crate::walk::Walk;
-use crate::{Coverage, Cull, F32, Mask, Simd};
+use crate::geometry::draw::{Coverage, Cull, Placed, SUBPIXELS};
+use crate::geometry::screen::TILE;
+use crate::lanes::level::Simd;
+use crate::lanes::vector::{F32, I32, LANES, Mask, max_int, min_int};
+use crate::visibility::cover::{Outcome, draw_rest, draw_small};
+use crate::visibility::depth::Layout;
+use crate::visibility::record::{Judge, Record};
+use crate::visibility::tile::Tile;
+use crate::visibility::walk::{Setup, Walk};
 
 /// An edge function is at most twice the area of the box around its triangle's cells. Up to this
 /// area in fixed point, it fits in 32 bits.
@@ -32,40 +32,13 @@ pub(crate) struct Triangles<S: Simd> {
     pub(crate) weights: [[F32<S>; 3]; 2],
 }
 
-/// Sixteen triangles, ready to be walked one by one.
-pub(crate) struct Setup<S: Simd> {
-    /// The pixels of the tile that each may cover, by axis.
-    pub(crate) low: [I32<S>; 2],
-    pub(crate) high: [I32<S>; 2],
-    /// By edge: the function `a x + b y` grows toward the inside.
-    pub(crate) a: [I32<S>; 3],
-    pub(crate) b: [I32<S>; 3],
-    /// By edge: its first corner from the tile's, in fixed point.
-    pub(crate) x: [I32<S>; 3],
-    pub(crate) y: [I32<S>; 3],
-    /// By edge: 0 where a sample on it is inside, and -1 where it is not.
-    pub(crate) bias: [I32<S>; 3],
-    /// By edge: the function's change from one cell to the next, across and down.
-    pub(crate) steps: [[I32<S>; 3]; 2],
-    /// For a small triangle, the fields of its [`Span`](crate::walk::Span).
-    pub(crate) first_cell: I32<S>,
-    pub(crate) cells: [I32<S>; 2],
-    pub(crate) from_anchor: [F32<S>; 2],
-    pub(crate) edges: [I32<S>; 3],
-    /// The farthest corner: x and y from the tile's, and depth.
-    pub(crate) anchor: [F32<S>; 3],
-    /// Depth's change for each fixed-point unit along x and y.
-    pub(crate) slope: [F32<S>; 2],
-    pub(crate) nearest: F32<S>,
-}
-
 /// A tile, while one draw's triangles go into it.
 pub(crate) struct Target<'a> {
     pub(crate) tile: &'a mut Tile,
     pub(crate) placed: &'a Placed<'a>,
     pub(crate) draw: u32,
     pub(crate) coverage: Coverage,
-    pub(crate) shaders: &'a dyn Shaders,
+    pub(crate) shaders: &'a dyn Judge,
 }
 
 impl Target<'_> {
@@ -167,7 +140,7 @@ impl Target<'_> {
         let walk = Walk { setup: &setup, lanes, small, first_id };
 
         // Small opaque triangles go first: where all are hidden, no record is needed.
-        let quick = (coverage == Coverage::Opaque).then(|| cover::small(simd, tile, &walk));
+        let quick = (coverage == Coverage::Opaque).then(|| draw_small(simd, tile, &walk));
         if quick == Some(Outcome::Hidden) && lanes & !small == 0 {
             return;
         }
@@ -188,7 +161,7 @@ impl Target<'_> {
         };
         tile.records.push(&record);
 
-        if !cover::rest(simd, tile, &walk, quick, coverage, self.shaders) {
+        if !draw_rest(simd, tile, &walk, quick, coverage, self.shaders) {
             tile.records.truncate(first_id);
         }
     }

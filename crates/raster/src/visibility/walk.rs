@@ -5,12 +5,12 @@
 
 use fearless_simd::prelude::*;
 
-use crate::depth::{Cell, DepthBuffer, PATCH, PerPatch, Rect, patch_set};
-use crate::lanes::{I32, LANES, SetBits};
-use crate::record::Records;
-use crate::samples::Pattern;
-use crate::setup::Setup;
-use crate::{F32, Mask, Simd};
+use crate::geometry::samples::Pattern;
+use crate::geometry::screen::{PATCH, Rect};
+use crate::lanes::level::Simd;
+use crate::lanes::vector::{F32, I32, LANES, Mask, SetBits};
+use crate::visibility::depth::{Cell, DepthBuffer, PerPatch, patch_set};
+use crate::visibility::record::Records;
 
 /// From a patch's corner to its last sample position, in sixteenths of a pixel.
 const ACROSS_PATCH: i32 = 16 * PATCH - 1;
@@ -20,6 +20,33 @@ const ACROSS_PATCH: i32 = 16 * PATCH - 1;
 pub(crate) trait Visit<S: Simd>: FnMut(&mut Cell, usize, Mask<S>, F32<S>, i32) {}
 
 impl<S: Simd, F: FnMut(&mut Cell, usize, Mask<S>, F32<S>, i32)> Visit<S> for F {}
+
+/// Sixteen triangles, ready to be walked one by one.
+pub(crate) struct Setup<S: Simd> {
+    /// The pixels of the tile that each may cover, by axis.
+    pub(crate) low: [I32<S>; 2],
+    pub(crate) high: [I32<S>; 2],
+    /// By edge: the function `a x + b y` grows toward the inside.
+    pub(crate) a: [I32<S>; 3],
+    pub(crate) b: [I32<S>; 3],
+    /// By edge: its first corner from the tile's, in fixed point.
+    pub(crate) x: [I32<S>; 3],
+    pub(crate) y: [I32<S>; 3],
+    /// By edge: 0 where a sample on it is inside, and -1 where it is not.
+    pub(crate) bias: [I32<S>; 3],
+    /// By edge: the function's change from one cell to the next, across and down.
+    pub(crate) steps: [[I32<S>; 3]; 2],
+    /// For a small triangle, the fields of its [`Span`].
+    pub(crate) first_cell: I32<S>,
+    pub(crate) cells: [I32<S>; 2],
+    pub(crate) from_anchor: [F32<S>; 2],
+    pub(crate) edges: [I32<S>; 3],
+    /// The farthest corner: x and y from the tile's, and depth.
+    pub(crate) anchor: [F32<S>; 3],
+    /// Depth's change for each fixed-point unit along x and y.
+    pub(crate) slope: [F32<S>; 2],
+    pub(crate) nearest: F32<S>,
+}
 
 /// The triangles of a packet that are left after set-up.
 pub(crate) struct Walk<'a, S: Simd> {

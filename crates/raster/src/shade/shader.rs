@@ -2,9 +2,10 @@
 
 use fearless_simd::prelude::*;
 
-use crate::gather;
-use crate::record::Record;
-use crate::{F32, Mask, Operand, Simd};
+use crate::lanes::gather::rows;
+use crate::lanes::level::Simd;
+use crate::lanes::vector::{F32, Gradient, Mask, Operand};
+use crate::visibility::record::Record;
 
 /// Colours fragments, sixteen at a time. Its fields are its uniforms, attributes and textures.
 ///
@@ -28,17 +29,6 @@ pub trait Shader: Sync {
         let _ = primitive;
         0
     }
-}
-
-/// Values, and their change from one pixel to the next.
-#[derive(Clone, Copy, Debug)]
-pub struct Gradient<S: Simd, const N: usize> {
-    /// The values.
-    pub value: [F32<S>; N],
-    /// Their change to the right.
-    pub dx: [F32<S>; N],
-    /// Their change downward.
-    pub dy: [F32<S>; N],
 }
 
 /// Sixteen points on primitives of one draw. They need not be neighbours in the picture.
@@ -92,11 +82,7 @@ impl<S: Simd> Fragments<S> {
     /// needs.
     #[cfg_attr(optimized, inline(always))]
     pub fn gradient<const N: usize>(&self, attribute: &[[f32; N]]) -> Gradient<S, N> {
-        let [a, b, c] = if self.uniform {
-            each!(k in 0 1 2 => self.fetch(attribute, self.record.vertices[k][0]))
-        } else {
-            gather::rows(self.w.simd(), attribute, &self.record.vertices)
-        };
+        let [a, b, c] = self.corners(attribute);
         let weights = self.weights();
         let mut out = Gradient { value: a, dx: a, dy: a };
         for k in 0..N {
@@ -106,6 +92,16 @@ impl<S: Simd> Fragments<S> {
             out.dy[k] = second * weights.dy[1] + third * weights.dy[2];
         }
         out
+    }
+
+    /// A vertex attribute at the primitive's three corners. A line or a point repeats its last.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn corners<const N: usize>(&self, attribute: &[[f32; N]]) -> [[F32<S>; N]; 3] {
+        if self.uniform {
+            each!(k in 0 1 2 => self.fetch(attribute, self.record.vertices[k][0]))
+        } else {
+            rows(self.w.simd(), attribute, &self.record.vertices)
+        }
     }
 
     /// The barycentric weights of the primitive's three corners.

@@ -3,7 +3,7 @@
 //! The guard band is far outside the picture, so very few triangles come here and the code is
 //! scalar and plain. It clips barycentric weights, and never sees an attribute.
 
-use crate::glam::{DVec2, DVec4};
+use nearplane_projection::glam::{DVec2, DVec4};
 
 /// Fixed-point x and y stay within this, so that an edge steps across a patch in 32 bits.
 pub(crate) const GUARD: f32 = (1 << 22) as f32;

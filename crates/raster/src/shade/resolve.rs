@@ -6,14 +6,16 @@
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use crate::blend::MOST_LAYERS;
-use crate::depth::{BLOCK, EMPTY, Layout, Order, Rect, TILE, by_sample};
-use crate::gather::prefetch;
-use crate::lanes::{I32, LANES, SetBits};
-use crate::samples::Pattern;
-use crate::shade::{Shaders, Stored, shade_each_draw};
-use crate::tile::Tile;
-use crate::{F32, Mask, Operand, Simd, srgb};
+use crate::geometry::samples::Pattern;
+use crate::geometry::screen::{BLOCK, Rect, TILE};
+use crate::lanes::gather::prefetch;
+use crate::lanes::level::Simd;
+use crate::lanes::vector::{F32, I32, LANES, Mask, Operand, SetBits, Stored};
+use crate::shade::batch::{Shaders, shade_each_draw};
+use crate::texture::srgb::encode;
+use crate::visibility::depth::{EMPTY, Layout, Order, by_sample};
+use crate::visibility::layers::MOST_LAYERS;
+use crate::visibility::tile::Tile;
 
 type Rgba<S> = [F32<S>; 4];
 
@@ -365,5 +367,5 @@ fn corner(block: usize) -> [i32; 2] {
 
 #[cfg_attr(optimized, inline(always))]
 fn pack<S: Simd>([r, g, b]: [F32<S>; 3], alpha: I32<S>) -> I32<S> {
-    srgb::encode(r) | srgb::encode(g) << 8 | srgb::encode(b) << 16 | alpha << 24
+    encode(r) | encode(g) << 8 | encode(b) << 16 | alpha << 24
 }

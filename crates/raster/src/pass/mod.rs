@@ -4,16 +4,21 @@ use std::cell::Cell;
 use std::time::{Duration, Instant};
 
 use fearless_simd::{Level, dispatch};
+use nearplane_projection::Viewport;
 use rayon::prelude::*;
 
-use crate::bin::{Bins, Entry};
-use crate::depth::{EMPTY, PATCH, Rect, TILE};
-use crate::draw::{Placed, Purpose};
-use crate::error::check_size;
-use crate::resolve::{Backdrop, Colors, resolve};
-use crate::shade::Shaders;
-use crate::tile::Tile;
-use crate::{Coverage, Draw, Error, Samples, Shader, SimdLevel, Viewport, linear_from_srgb};
+use crate::error::{Error, MAX_SIDE, check_size};
+use crate::geometry::bin::{Bins, Entry};
+use crate::geometry::draw::{Coverage, Draw, Placed, Purpose};
+use crate::geometry::samples::Samples;
+use crate::geometry::screen::{PATCH, Rect, TILE};
+use crate::lanes::level::SimdLevel;
+use crate::shade::batch::Shaders;
+use crate::shade::resolve::{Backdrop, Colors, resolve};
+use crate::shade::shader::Shader;
+use crate::texture::srgb::linear_from_srgb;
+use crate::visibility::depth::EMPTY;
+use crate::visibility::tile::Tile;
 
 /// How draws become a picture.
 #[derive(Clone, Copy, Debug)]
@@ -90,7 +95,7 @@ thread_local! {
 
 impl Pass {
     /// The longest side of a picture or a texture.
-    pub const MAX_SIDE: u32 = 32768;
+    pub const MAX_SIDE: u32 = MAX_SIDE;
 
     /// Four samples on a transparent background, at the best SIMD level.
     pub fn new(viewport: Viewport) -> Self {

@@ -1,20 +1,14 @@
 //! From a packet of primitives to triangles on the screen.
 
 use fearless_simd_macros::simd;
+use nearplane_projection::glam::{DVec4, Vec2};
 
-use crate::clip::{Corner, GUARD, LEAST_W, Polygon};
-use crate::draw::{Placed, SUBPIXELS};
-use crate::glam::{DVec4, Vec2};
-use crate::lanes::{LANES, SetBits};
-use crate::mesh::Packet;
-use crate::setup::{Target, Triangles};
-use crate::{F32, Mask, Operand, Simd};
-
-/// One row of a matrix times sixteen points.
-#[cfg_attr(optimized, inline(always))]
-pub(crate) fn transform<S: Simd>(row: [f32; 4], [x, y, z]: [F32<S>; 3]) -> F32<S> {
-    (x * row[0] + y * row[1]) + (z * row[2] + row[3])
-}
+use crate::geometry::clip::{Corner, GUARD, LEAST_W, Polygon};
+use crate::geometry::draw::{Placed, SUBPIXELS, transform};
+use crate::geometry::mesh::Packet;
+use crate::lanes::level::Simd;
+use crate::lanes::vector::{F32, LANES, Mask, Operand, SetBits};
+use crate::visibility::setup::{Target, Triangles};
 
 /// Draws the `lanes` of a packet. `inside` says that none of them needs clipping.
 #[cfg_attr(optimized, inline(always))]

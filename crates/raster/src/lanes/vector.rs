@@ -7,13 +7,7 @@ use std::ops;
 
 use fearless_simd::{f32x16, i32x16, mask32x16, prelude::*};
 
-use crate::Simd;
-
-/// An array with one element for each listed value. `array::map` would risk a closure that is not
-/// inlined.
-macro_rules! each {
-    ($k:ident in $($value:literal)* => $element:expr) => { [$({ let $k = $value; $element }),*] };
-}
+use crate::lanes::level::Simd;
 
 pub(crate) const LANES: usize = 16;
 
@@ -142,13 +136,6 @@ impl<S: Simd> F32<S> {
         Self(self.0.floor())
     }
 
-    /// The row of `table` that each lane numbers, or zeros past its end. Only the first 2²⁴ rows
-    /// can be reached.
-    #[cfg_attr(optimized, inline(always))]
-    pub fn lookup<const N: usize>(self, table: &[[f32; N]]) -> [Self; N] {
-        crate::gather::rows(self.simd(), table, &[self.clamp(0.0, 16_777_216.0).truncate()])[0]
-    }
-
     /// The lanes one by one.
     #[cfg_attr(optimized, inline(always))]
     pub fn to_array(self) -> [f32; 16] {
@@ -251,6 +238,42 @@ impl<S: Simd> ops::Not for Mask<S> {
     }
 }
 
+/// Values, and their change from one pixel to the next.
+#[derive(Clone, Copy, Debug)]
+pub struct Gradient<S: Simd, const N: usize> {
+    /// The values.
+    pub value: [F32<S>; N],
+    /// Their change to the right.
+    pub dx: [F32<S>; N],
+    /// Their change downward.
+    pub dy: [F32<S>; N],
+}
+
+/// Vectors in memory, for any instruction set.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(crate) struct Stored<const N: usize>(pub(crate) [[f32; LANES]; N]);
+
+impl<const N: usize> Stored<N> {
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn new<S: Simd>(vectors: [F32<S>; N]) -> Self {
+        let mut stored = Self([[0.0; LANES]; N]);
+        for (array, vector) in stored.0.iter_mut().zip(vectors) {
+            *array = vector.to_array();
+        }
+        stored
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn load<S: Simd>(&self, simd: S) -> [F32<S>; N] {
+        let mut vectors = [F32::load(simd, &self.0[0]); N];
+        for (vector, array) in vectors.iter_mut().zip(&self.0) {
+            *vector = F32::load(simd, array);
+        }
+        vectors
+    }
+}
+
 /// The lesser integer. It is the same on every level, but shares its name with the float one.
 #[cfg_attr(optimized, inline(always))]
 #[allow(clippy::disallowed_methods)]
@@ -282,7 +305,7 @@ impl Iterator for SetBits {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::SimdLevel;
+    use crate::lanes::level::SimdLevel;
 
     #[test]
     fn min_and_max_treat_nan_and_zero_alike_on_every_level() {

@@ -5,13 +5,14 @@
 
 use fearless_simd::{Level, dispatch};
 use fearless_simd_macros::simd;
+use nearplane_projection::Viewport;
 use rayon::prelude::*;
 
-use crate::clip::{GUARD, LEAST_W};
-use crate::depth::{Rect, TILE};
-use crate::draw::{Placed, SUBPIXELS, middle};
-use crate::lanes::{LANES, SetBits};
-use crate::{F32, Operand, Simd, Viewport};
+use crate::geometry::clip::{GUARD, LEAST_W};
+use crate::geometry::draw::{Placed, SUBPIXELS, middle, transform};
+use crate::geometry::screen::{Rect, TILE};
+use crate::lanes::level::Simd;
+use crate::lanes::vector::{F32, LANES, Operand, SetBits};
 
 /// A bound on the relative rounding error of a transform, with room to spare.
 const ROUNDING: f32 = 1.0 / (1 << 20) as f32;
@@ -98,8 +99,8 @@ fn project<S: Simd>(
     let boxes = Boxes {
         rows,
         half,
-        centre: each!(k in 0 1 2 3 => crate::geometry::transform(rows[k], centre)),
-        error: each!(k in 0 1 2 3 => crate::geometry::transform(rows[k].map(f32::abs), reach) * ROUNDING),
+        centre: each!(k in 0 1 2 3 => transform(rows[k], centre)),
+        error: each!(k in 0 1 2 3 => transform(rows[k].map(f32::abs), reach) * ROUNDING),
     };
 
     // Drop the boxes that are wholly outside one plane of the frustum.

@@ -1,0 +1,5 @@
+//! From a tile's triangles to its pixels.
+
+pub(crate) mod batch;
+pub(crate) mod resolve;
+pub(crate) mod shader;
