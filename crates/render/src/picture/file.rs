@@ -20,7 +20,7 @@ pub fn write_file(
 
 fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let fill = |file: &File| {
-        let mut buffered = BufWriter::new(file);
+        let mut buffered = BufWriter::with_capacity(1 << 16, file);
         write(&mut buffered).and_then(|()| buffered.flush())
     };
     let old = fs::metadata(path).ok();

@@ -11,6 +11,8 @@ use crate::Error;
 pub struct Frame {
     size: [u32; 2],
     pixels: Vec<[u8; 4]>,
+    /// The low bytes of a picture that was read with 16 bits in a channel; otherwise empty.
+    low: Vec<[u8; 4]>,
     pub(crate) blank_reason: Option<&'static str>,
 }
 
@@ -18,7 +20,15 @@ impl Frame {
     /// A frame of given pixels. `None` unless there are `width` times `height` of them.
     pub fn from_pixels(width: u32, height: u32, pixels: Vec<[u8; 4]>) -> Option<Self> {
         let whole = u64::from(width) * u64::from(height) == pixels.len() as u64;
-        whole.then_some(Self { size: [width, height], pixels, blank_reason: None })
+        whole.then_some(Self { size: [width, height], pixels, ..Self::default() })
+    }
+
+    /// A frame of one colour, or an error where the memory cannot be had.
+    pub fn filled(width: u32, height: u32, color: [u8; 4]) -> Result<Self, Error> {
+        let count = (width as usize).saturating_mul(height as usize);
+        let mut pixels = room(count).ok_or(Error::Memory(width, height))?;
+        pixels.resize(count, color);
+        Ok(Self { size: [width, height], pixels, ..Self::default() })
     }
 
     /// Width and height.
@@ -33,6 +43,7 @@ impl Frame {
 
     /// The pixels, to draw on.
     pub fn pixels_mut(&mut self) -> &mut [[u8; 4]] {
+        self.low = Vec::new();
         &mut self.pixels
     }
 
@@ -48,23 +59,58 @@ impl Frame {
             *self = Self::default();
             (self.pixels, self.size) = (zeroed(viewport)?, size);
         }
-        Ok(&mut self.pixels)
+        Ok(self.pixels_mut())
     }
+
+    pub(super) fn with_low_bytes(self, low: Vec<[u8; 4]>) -> Self {
+        Self { low, ..self }
+    }
+
+    /// Whether it has 16 bits in a channel.
+    pub(super) fn is_deep(&self) -> bool {
+        !self.low.is_empty()
+    }
+
+    /// A row's high bytes and low bytes. Eight bits widen to 16 by being repeated.
+    pub(super) fn row(&self, y: usize) -> [&[[u8; 4]]; 2] {
+        let width = self.size[0] as usize;
+        [&self.pixels, self.low_bytes()].map(|bytes| &bytes[y * width..][..width])
+    }
+
+    fn low_bytes(&self) -> &[[u8; 4]] {
+        if self.is_deep() { &self.low } else { &self.pixels }
+    }
+}
+
+/// An empty vector that can take `count` values, unless that would leave too little memory for the
+/// small allocations that follow, which abort when they fail.
+pub(super) fn room<T>(count: usize) -> Option<Vec<T>> {
+    const SPARE: usize = 64 << 20;
+    let mut values = Vec::new();
+    values.try_reserve_exact(count).ok()?;
+    if count * size_of::<T>() > SPARE / 4 {
+        let mut spare = Vec::<u8>::new();
+        spare.try_reserve_exact(SPARE).ok()?;
+        drop(std::hint::black_box(spare));
+    }
+    Some(values)
 }
 
 /// A value for each pixel, or an error where the memory cannot be had.
 pub(crate) fn zeroed<T: Clone + Default>(viewport: Viewport) -> Result<Vec<T>, Error> {
     let count = viewport.width() as usize * viewport.height() as usize;
     // Only a trial: `vec!` gets its zeros from the system for nothing, but aborts where this fails.
-    let mut trial = Vec::<T>::new();
-    trial.try_reserve_exact(count).map_err(|_| Error::Memory(viewport.width(), viewport.height()))?;
+    let trial = room::<T>(count).ok_or(Error::Memory(viewport.width(), viewport.height()))?;
     drop(std::hint::black_box(trial));
     Ok(vec![T::default(); count])
 }
 
 impl PartialEq for Frame {
     fn eq(&self, other: &Self) -> bool {
-        self.size == other.size && self.pixels == other.pixels
+        let deep = self.is_deep() || other.is_deep();
+        self.size == other.size
+            && self.pixels == other.pixels
+            && (!deep || self.low_bytes() == other.low_bytes())
     }
 }
 

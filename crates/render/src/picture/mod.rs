@@ -1,9 +1,10 @@
 //! Finished pictures: in memory, on disk, and against each other.
 
 mod compare;
+mod decode;
+mod encode;
 mod file;
 mod frame;
-mod png;
 
 pub use compare::{Difference, Tolerance};
 pub use file::write_file;
