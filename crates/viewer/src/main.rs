@@ -6,6 +6,7 @@ mod check;
 mod claims;
 mod cli;
 mod commands;
+mod destination;
 mod encode;
 mod inputs;
 mod terminal;

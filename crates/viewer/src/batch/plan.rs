@@ -11,6 +11,7 @@ use crate::check::{ACTUAL_ENDING, DIFF_ENDING, Paths};
 use crate::claims::Claims;
 use crate::cli::RenderArgs;
 use crate::cli::values::{SIDES, name_of};
+use crate::destination::Destination;
 use crate::encode::data::Data;
 use crate::encode::sheet::Layout;
 use crate::encode::{self, KINDS, Kind};
@@ -38,15 +39,15 @@ pub(super) struct Shot {
     /// For messages, and shorter for a sheet.
     pub(super) name: String,
     pub(super) label: String,
-    pub(super) data: Vec<(Data, PathBuf)>,
-    pub(super) camera: Option<PathBuf>,
+    pub(super) data: Vec<(Data, Destination)>,
+    pub(super) camera: Option<Destination>,
 }
 
 /// What makes one picture file, and is not split between shards.
 pub(super) struct Job {
     pub(super) shots: Vec<Shot>,
     pub(super) form: Form,
-    pub(super) output: Option<(PathBuf, Kind)>,
+    pub(super) output: Option<(Destination, Kind)>,
     pub(super) check: Option<Paths>,
 }
 
@@ -182,7 +183,7 @@ fn jobs(args: &RenderArgs, inputs: &[Input]) -> anyhow::Result<Vec<Job>> {
 }
 
 /// A failure's pictures go beside the output if that is a PNG file, and else beside the reference.
-fn check_paths(reference: PathBuf, output: Option<&(PathBuf, Kind)>) -> anyhow::Result<Paths> {
+fn check_paths(reference: Destination, output: Option<&(Destination, Kind)>) -> anyhow::Result<Paths> {
     ensure!(
         encode::ending(&reference) == "png",
         "the reference {reference:?} must end in .png, or in / for a folder"
@@ -191,8 +192,8 @@ fn check_paths(reference: PathBuf, output: Option<&(PathBuf, Kind)>) -> anyhow::
         .filter(|(path, kind)| *kind == Kind::Png && encode::ending(path) == "png")
         .map(|output| &output.0);
     Ok(Paths {
-        actual: written.cloned().unwrap_or_else(|| reference.with_extension(ACTUAL_ENDING)),
-        diff: written.unwrap_or(&reference).with_extension(DIFF_ENDING),
+        actual: written.cloned().unwrap_or_else(|| reference.sibling(ACTUAL_ENDING)),
+        diff: written.unwrap_or(&reference).sibling(DIFF_ENDING),
         actual_is_written: written.is_some(),
         reference,
     })
@@ -208,7 +209,10 @@ fn claim(args: &RenderArgs, inputs: &[Input], jobs: &[Job]) -> anyhow::Result<Cl
             claims.write(path, format_args!("the picture of {name}"))?;
         }
         if let Some(check) = &job.check {
-            claims.write(&check.reference, format_args!("the reference for {name}"))?;
+            // Only --update replaces a link there. Otherwise it is read through, and must not lead to an output.
+            let followed = Destination::typed(&*check.reference);
+            let reference = if args.check.update { &check.reference } else { &followed };
+            claims.write(reference, format_args!("the reference for {name}"))?;
             claims.write(&check.diff, format_args!("the differences in {name}"))?;
             if !check.actual_is_written {
                 claims.write(&check.actual, format_args!("the new picture of {name}"))?;
@@ -222,7 +226,7 @@ fn claim(args: &RenderArgs, inputs: &[Input], jobs: &[Job]) -> anyhow::Result<Cl
         }
     }
     if let Some(report) = &args.check.report {
-        claims.write(report, "the report")?;
+        claims.write(&Destination::typed(report), "the report")?;
     }
     Ok(claims)
 }

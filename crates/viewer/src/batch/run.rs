@@ -5,6 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use anyhow::Context;
 use indicatif::ProgressBar;
 use nearplane_render::Frame;
 
@@ -56,9 +57,11 @@ fn join<T>(thread: thread::ScopedJoinHandle<T>) -> T {
 
 fn start_outcome(plan: &Plan, job: &Job) -> Outcome {
     let first = &job.shots[0];
-    let output = job.output.as_ref().map(|output| output.0.clone());
-    let file =
-        output.as_ref().or(job.check.as_ref().map(|check| &check.reference)).filter(|_| job.shots.len() > 1);
+    let output = job.output.as_ref().map(|output| output.0.to_path_buf());
+    let file = output
+        .as_deref()
+        .or(job.check.as_ref().map(|check| &*check.reference))
+        .filter(|_| job.shots.len() > 1);
     let one_model = job.shots.iter().all(|shot| shot.model == first.model);
     Outcome {
         model: one_model.then(|| plan.inputs[first.model].path.display().to_string()),
@@ -80,7 +83,9 @@ fn draw(
     let mut shots = job.shots.iter().inspect(|_| progress.inc(1));
     match (job.form, &job.output) {
         (Form::Sheet(layout), _) => {
-            let (mut sheet, mut any) = (layout.blank(), false);
+            let blank = layout.blank().context(outcome.name.clone()).inspect_err(terminal::error);
+            let mut sheet = blank.map_err(|error| outcome.fail(terminal::describe(&error))).ok()?;
+            let mut any = false;
             for (index, shot) in shots.enumerate() {
                 let frame = artist.shoot(shot, wanted, outcome);
                 layout.place(&mut sheet, index, frame.as_ref(), &shot.label);

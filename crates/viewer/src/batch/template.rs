@@ -1,10 +1,11 @@
 //! Paths with `{model}`, `{ext}`, `{view}` and `{frame}` in them.
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::bail;
 
+use crate::destination::Destination;
 use crate::inputs::Input;
 
 #[derive(Debug, PartialEq)]
@@ -45,9 +46,15 @@ impl Template {
     }
 
     /// A model's name goes in as it is, and is never read as a template itself.
-    pub(super) fn fill(&self, model: &Input, view: &str, frame: u32) -> PathBuf {
-        let mut path = OsString::new();
+    pub(super) fn fill(&self, model: &Input, view: &str, frame: u32) -> Destination {
+        let (mut path, mut folder) = (OsString::new(), None);
         for piece in &self.0 {
+            if folder.is_none() && !matches!(piece, Piece::Text(_)) {
+                // The name that the first field is part of has begun, or begins here.
+                let mut begun = path.clone();
+                begun.push("name");
+                folder = Path::new(&begun).parent().map(Path::to_owned);
+            }
             match piece {
                 Piece::Text(text) => path.push(text),
                 // A file called `...obj` must not lead out of the output's folder.
@@ -60,7 +67,10 @@ impl Template {
                 Piece::Frame(width) => path.push(format!("{frame:0width$}")),
             }
         }
-        path.into()
+        match folder {
+            Some(folder) => Destination::derived(path.into(), &folder),
+            None => Destination::typed(path),
+        }
     }
 }
 
@@ -93,9 +103,9 @@ fn parse(whole: &str, pieces: &mut Vec<Piece>) -> anyhow::Result<()> {
 mod tests {
     use super::*;
 
-    fn filled(template: &str, file: &str) -> anyhow::Result<PathBuf> {
+    fn filled(template: &str, file: &str) -> anyhow::Result<std::path::PathBuf> {
         let input = crate::inputs::models(&[file.into()])?.remove(0);
-        Ok(Template::new(Path::new(template), "{model}.png")?.fill(&input, "top", 7))
+        Ok(Template::new(Path::new(template), "{model}.png")?.fill(&input, "top", 7).to_path_buf())
     }
 
     #[test]

@@ -3,12 +3,13 @@
 mod outcome;
 mod report;
 
-use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use anyhow::ensure;
 use nearplane_render::{Frame, write_file};
 
 use crate::cli::CheckFlags;
+use crate::destination::Destination;
 use crate::{Status, terminal};
 pub(crate) use outcome::{Outcome, Verdict};
 
@@ -19,9 +20,9 @@ pub(crate) const ACTUAL_ENDING: &str = "actual.png";
 /// The files of one comparison.
 #[derive(Debug)]
 pub(crate) struct Paths {
-    pub(crate) reference: PathBuf,
-    pub(crate) actual: PathBuf,
-    pub(crate) diff: PathBuf,
+    pub(crate) reference: Destination,
+    pub(crate) actual: Destination,
+    pub(crate) diff: Destination,
     /// Whether `actual` is there in any case, and not only after a failure.
     pub(crate) actual_is_written: bool,
 }
@@ -44,11 +45,13 @@ pub(crate) fn against_reference(
     flags: &CheckFlags,
     outcome: &mut Outcome,
 ) -> anyhow::Result<()> {
-    outcome.reference = Some(paths.reference.clone());
+    outcome.reference = Some(paths.reference.to_path_buf());
+    // Storing one picture replaces a linked folder, so the others in it have to be stored too.
+    let linked = paths.reference.linked_folder().is_some();
     let mut diff = None;
-    outcome.status = match Frame::open(&paths.reference) {
-        Ok(expected) if flags.update && expected == *frame => Verdict::Passed,
-        _ if flags.update => frame.save(&paths.reference).map(|()| Verdict::Updated)?,
+    outcome.status = match Frame::open(&*paths.reference) {
+        Ok(expected) if flags.update && expected == *frame && !linked => Verdict::Passed,
+        _ if flags.update => paths.reference.write(|out| frame.write_png(out)).map(|()| Verdict::Updated)?,
         Err(_) if !paths.reference.exists() => Verdict::MissingReference,
         expected => {
             let expected = expected?;
@@ -61,17 +64,36 @@ pub(crate) fn against_reference(
 
     // Leave the pictures of this failure, and none of an earlier one.
     let failed = outcome.status.exit() != Status::Success;
-    outcome.actual = (failed || paths.actual_is_written).then(|| paths.actual.clone());
-    outcome.diff = diff.is_some().then(|| paths.diff.clone());
-    let actual = (!paths.actual_is_written).then_some((&paths.actual, failed.then_some(frame)));
-    for (path, picture) in actual.into_iter().chain([(&paths.diff, diff.as_ref())]) {
-        match picture {
-            Some(picture) => picture.save(path)?,
-            None if path.is_file() => drop(fs::remove_file(path)),
-            None => {}
-        }
-    }
+    outcome.actual = match paths.actual_is_written {
+        true => Some(paths.actual.to_path_buf()),
+        false => leave(failed.then_some(frame), &paths.actual, paths, &mut outcome.warnings)?,
+    };
+    outcome.diff = leave(diff.as_ref(), &paths.diff, paths, &mut outcome.warnings)?;
     Ok(())
+}
+
+/// Writes a failure's picture and gives its path, or removes an old one.
+fn leave(
+    picture: Option<&Frame>,
+    path: &Destination,
+    paths: &Paths,
+    warnings: &mut Vec<String>,
+) -> anyhow::Result<Option<PathBuf>> {
+    let Some(picture) = picture else {
+        path.remove();
+        return Ok(None);
+    };
+    ensure!(!picture.pixels().is_empty(), "cannot write {path:?}: there is not enough memory for it");
+    // Replacing this link would take away the pictures that are being compared.
+    let is_read = |link: &&Path| paths.reference.starts_with(link) || paths.actual.starts_with(link);
+    if let Some(link) = path.linked_folder().filter(is_read) {
+        let warning = format!("{path:?} is not written, because {link:?} is a link; -o names another place");
+        terminal::warning(&warning);
+        warnings.push(warning);
+        return Ok(None);
+    }
+    path.write(|out| picture.write_png(out))?;
+    Ok(Some(path.to_path_buf()))
 }
 
 /// Writes the report, prints the results and gives the exit status.

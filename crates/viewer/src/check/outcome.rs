@@ -120,13 +120,17 @@ impl Outcome {
 
     /// What happened, and what to do about it.
     pub(crate) fn describe(&self) -> String {
-        let [reference, actual, diff] =
-            [&self.reference, &self.actual, &self.diff].map(|path| path.clone().unwrap_or_default());
-        let message = self.message.as_deref().unwrap_or_default();
+        let reference = self.reference.clone().unwrap_or_default();
+        let left: Vec<_> = self.actual.iter().chain(&self.diff).map(|path| format!("{path:?}")).collect();
+        let (left, message) = (left.join(" and "), self.message.as_deref().unwrap_or_default());
         match self.status {
-            Verdict::Different => format!("{message}, against {reference:?}; see {actual:?} and {diff:?}"),
+            Verdict::Different if left.is_empty() => format!("{message}, against {reference:?}"),
+            Verdict::Different => format!("{message}, against {reference:?}; see {left}"),
+            Verdict::MissingReference if left.is_empty() => {
+                format!("there is no reference {reference:?}; --update stores it")
+            }
             Verdict::MissingReference => {
-                format!("there is no reference {reference:?}; if {actual:?} is right, --update stores it")
+                format!("there is no reference {reference:?}; if {left} is right, --update stores it")
             }
             Verdict::MissingActual => format!("it does not exist, but the reference {reference:?} does"),
             Verdict::Updated => format!("stored as {reference:?}"),

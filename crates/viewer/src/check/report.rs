@@ -1,11 +1,12 @@
 //! `--report`: one HTML page that needs no other file.
 
 use std::fmt::Display;
-use std::fs;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use base64::write::EncoderWriter;
+use nearplane_render::Frame;
 
 use super::{Outcome, Verdict};
 use crate::{Status, terminal};
@@ -39,11 +40,21 @@ pub(super) fn write(out: &mut dyn Write, outcomes: &[Outcome], summary: &str) ->
 }
 
 /// Leaves out a picture that does not exist; the text above it says why.
+///
+/// Only decoded pixels go in, since the file may be a link to anything, or hold more than a picture.
 fn figure(out: &mut dyn Write, role: &str, path: &Option<PathBuf>) -> io::Result<()> {
-    let Some(path) = path.as_ref().filter(|path| path.is_file()) else { return Ok(()) };
-    let data = base64::engine::general_purpose::STANDARD.encode(fs::read(path)?);
-    let image = format_args!("<img class=\"{role}\" alt=\"{role}\" src=\"data:image/png;base64,{data}\">");
-    writeln!(out, "<figure>{image}<figcaption>{role}</figcaption></figure>")
+    let Some(path) = path.as_ref().filter(|path| path.exists()) else { return Ok(()) };
+    write!(out, "<figure>")?;
+    match Frame::open(path) {
+        Ok(frame) => {
+            write!(out, "<img class=\"{role}\" alt=\"{role}\" src=\"data:image/png;base64,")?;
+            let mut data = EncoderWriter::new(&mut *out, &STANDARD);
+            frame.write_png(&mut data)?;
+            write!(data.finish()?, "\">")?;
+        }
+        Err(error) => write!(out, "<p>{}</p>", escaped(error))?,
+    }
+    writeln!(out, "<figcaption>{role}</figcaption></figure>")
 }
 
 fn escaped(text: impl Display) -> String {

@@ -1,7 +1,7 @@
 //! `nearplane diff`.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::ensure;
 use nearplane_render::Frame;
@@ -9,6 +9,7 @@ use nearplane_render::Frame;
 use crate::check::{self, Outcome, Paths, Verdict};
 use crate::claims::Claims;
 use crate::cli::DiffArgs;
+use crate::destination::Destination;
 use crate::{Status, inputs};
 
 pub(crate) fn run(args: &DiffArgs) -> anyhow::Result<Status> {
@@ -25,16 +26,17 @@ pub(crate) fn run(args: &DiffArgs) -> anyhow::Result<Status> {
         claims.write(&paths.diff, "a picture of differences")?;
     }
     if let Some(report) = &args.check.report {
-        claims.write(report, "the report")?;
+        claims.write(&Destination::typed(report), "the report")?;
     }
 
     let compare = |paths: &Paths| {
         let mut outcome = Outcome::named(paths.actual.display().to_string());
         if folders && !paths.actual.exists() {
-            (outcome.status, outcome.reference) = (Verdict::MissingActual, Some(paths.reference.clone()));
+            (outcome.status, outcome.reference) =
+                (Verdict::MissingActual, Some(paths.reference.to_path_buf()));
             return outcome;
         }
-        let frame = Frame::open(&paths.actual).map_err(anyhow::Error::from);
+        let frame = Frame::open(&*paths.actual).map_err(anyhow::Error::from);
         let result =
             frame.and_then(|frame| check::against_reference(&frame, paths, &args.check, &mut outcome));
         outcome.finished(result)
@@ -42,15 +44,17 @@ pub(crate) fn run(args: &DiffArgs) -> anyhow::Result<Status> {
     check::conclude(pairs.iter().map(compare).collect(), &args.check, true, false)
 }
 
-fn pair(reference: PathBuf, actual: PathBuf, diff: Option<PathBuf>) -> Paths {
-    let diff = diff.unwrap_or_else(|| actual.with_extension(check::DIFF_ENDING));
+fn pair(reference: Destination, actual: Destination, diff: Option<Destination>) -> Paths {
+    let diff = diff.unwrap_or_else(|| actual.sibling(check::DIFF_ENDING));
     Paths { reference, actual, diff, actual_is_written: true }
 }
 
 fn file_pair(args: &DiffArgs) -> Paths {
-    let name = args.actual.file_name().unwrap_or_default();
-    let reference = if args.expected.is_dir() { args.expected.join(name) } else { args.expected.clone() };
-    pair(reference, args.actual.clone(), args.output.clone())
+    let reference = match args.expected.is_dir() {
+        true => Destination::below(&args.expected, args.actual.file_name().unwrap_or_default()),
+        false => Destination::typed(&args.expected),
+    };
+    pair(reference, Destination::typed(&args.actual), args.output.as_ref().map(Destination::typed))
 }
 
 /// Every PNG that either folder has.
@@ -62,9 +66,11 @@ fn folder_pairs(args: &DiffArgs) -> anyhow::Result<Vec<Paths>> {
         names.extend(inputs::files_below(expected, usize::MAX, is_picture)?);
     }
     ensure!(!names.is_empty(), "neither {expected:?} nor {actual:?} holds a PNG");
-    let diff =
-        |name: &Path| output.as_ref().map(|folder| folder.join(name).with_extension(check::DIFF_ENDING));
-    Ok(names.iter().map(|name| pair(expected.join(name), actual.join(name), diff(name))).collect())
+    let paths = |name| {
+        let diff = output.as_ref().map(|folder| Destination::below(folder, name).sibling(check::DIFF_ENDING));
+        pair(Destination::below(expected, name), Destination::below(actual, name), diff)
+    };
+    Ok(names.iter().map(paths).collect())
 }
 
 /// A PNG that an earlier comparison did not leave.

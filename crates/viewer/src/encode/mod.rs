@@ -2,15 +2,23 @@
 
 pub(crate) mod animation;
 pub(crate) mod data;
+mod palette;
+mod room;
 pub(crate) mod sheet;
+mod tga;
+mod tiff;
 
-use std::io::{self, Cursor, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::Context;
-use image::{ExtendedColorType, ImageFormat};
-use nearplane_render::{Frame, write_file};
+use image::codecs::bmp::BmpEncoder;
+use image::codecs::jpeg::JpegEncoder;
+use image::codecs::webp::WebPEncoder;
+use image::{ExtendedColorType, ImageBuffer, Rgba};
+use nearplane_render::Frame;
 
+use crate::destination::Destination;
 use crate::terminal;
 
 const JPEG_QUALITY: u8 = 92;
@@ -21,19 +29,23 @@ pub(crate) enum Kind {
     Png,
     Apng,
     Gif,
-    Other(ImageFormat),
+    Jpeg,
+    WebP,
+    Bmp,
+    Tga,
+    Tiff,
 }
 
 /// By the ending of a file.
 pub(crate) const KINDS: &[(&str, Kind)] = &[
     ("png", Kind::Png),
-    ("jpg", Kind::Other(ImageFormat::Jpeg)),
-    ("jpeg", Kind::Other(ImageFormat::Jpeg)),
-    ("webp", Kind::Other(ImageFormat::WebP)),
-    ("bmp", Kind::Other(ImageFormat::Bmp)),
-    ("tga", Kind::Other(ImageFormat::Tga)),
-    ("tiff", Kind::Other(ImageFormat::Tiff)),
-    ("tif", Kind::Other(ImageFormat::Tiff)),
+    ("jpg", Kind::Jpeg),
+    ("jpeg", Kind::Jpeg),
+    ("webp", Kind::WebP),
+    ("bmp", Kind::Bmp),
+    ("tga", Kind::Tga),
+    ("tiff", Kind::Tiff),
+    ("tif", Kind::Tiff),
     ("gif", Kind::Gif),
     ("apng", Kind::Apng),
 ];
@@ -48,8 +60,12 @@ pub(crate) fn ending(path: &Path) -> String {
 }
 
 /// Writes a file whole or not at all, or standard output for `-`.
-pub(crate) fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyhow::Result<()> {
-    if is_stdout(path) { terminal::output(write) } else { Ok(write_file(path, write)?) }
+pub(crate) fn save(
+    path: impl Into<Destination>,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> anyhow::Result<()> {
+    let path = path.into();
+    if is_stdout(&path) && path.parts().is_none() { terminal::output(write) } else { path.write(write) }
 }
 
 impl Kind {
@@ -71,35 +87,28 @@ impl Kind {
     }
 
     /// Writes a single picture.
-    pub(crate) fn write(self, out: &mut dyn Write, frame: &Frame) -> io::Result<()> {
-        let ([width, height], mut bytes) = (frame.size(), Cursor::new(Vec::new()));
+    pub(crate) fn write(self, mut out: &mut dyn Write, frame: &Frame) -> io::Result<()> {
+        let ([width, height], rgba) = (frame.size(), frame.pixels().as_flattened());
         let encoded = match self {
             Self::Png | Self::Apng => return frame.write_png(out),
-            Self::Gif => return animation::write(out, self, frame.size(), 1, 1, [frame.clone()]),
-            Self::Other(ImageFormat::Jpeg) => {
-                if frame.pixels().iter().any(|pixel| pixel[3] < 255) {
-                    return Err(io::Error::other(
-                        "JPEG has no transparency; use an opaque --background, or PNG",
-                    ));
-                }
-                let rgb: Vec<u8> = frame.pixels().iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect();
-                let mut encoder =
-                    image::codecs::jpeg::JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY);
-                encoder.encode(&rgb, width, height, ExtendedColorType::Rgb8)
+            Self::Gif => return animation::gif(out, frame.size(), 1, [Ok(frame)].into_iter()),
+            Self::Tga => return tga::write(out, frame),
+            Self::Tiff => return tiff::write(out, frame),
+            Self::Bmp => BmpEncoder::new(&mut out).encode(rgba, width, height, ExtendedColorType::Rgba8),
+            Self::Jpeg => {
+                let opaque = ImageBuffer::<Rgba<u8>, _>::from_raw(width, height, rgba)
+                    .filter(|_| frame.pixels().iter().all(|pixel| pixel[3] == 255))
+                    .ok_or_else(|| {
+                        io::Error::other("JPEG has no transparency; use an opaque --background, or PNG")
+                    })?;
+                JpegEncoder::new_with_quality(out, JPEG_QUALITY).encode_image(&opaque)
             }
-            Self::Other(format) => {
-                let rgba = frame.pixels().as_flattened();
-                image::write_buffer_with_format(
-                    &mut bytes,
-                    rgba,
-                    width,
-                    height,
-                    ExtendedColorType::Rgba8,
-                    format,
-                )
+            Self::WebP => {
+                // A copy of the pixels, and the file.
+                room::ensure_room(frame, 8)?;
+                WebPEncoder::new_lossless(out).encode(rgba, width, height, ExtendedColorType::Rgba8)
             }
         };
-        encoded.map_err(io::Error::other)?;
-        out.write_all(bytes.get_ref())
+        encoded.map_err(io::Error::other)
     }
 }

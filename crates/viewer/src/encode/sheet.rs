@@ -1,7 +1,7 @@
 //! A contact sheet: pictures in a grid, each above its label.
 
 use anyhow::ensure;
-use nearplane_render::Frame;
+use nearplane_render::{Error, Frame};
 
 use crate::cli::values::MAX_SIDE;
 use crate::{terminal, text};
@@ -34,9 +34,8 @@ impl Layout {
         Ok(Self { cell, columns, size })
     }
 
-    pub(crate) fn blank(&self) -> Frame {
-        let [width, height] = self.size;
-        Frame::from_pixels(width as u32, height as u32, vec![PAPER; width * height]).unwrap_or_default()
+    pub(crate) fn blank(&self) -> Result<Frame, Error> {
+        Frame::filled(self.size[0] as u32, self.size[1] as u32, PAPER)
     }
 
     /// Puts in the picture at `index`, or only its label if it could not be drawn.

@@ -2,6 +2,9 @@
 
 mod batches;
 mod errors;
+mod images;
+#[cfg(unix)]
+mod links;
 mod outputs;
 mod pictures;
 mod readme;

@@ -1,6 +1,7 @@
 //! `--reference`, `diff` and the report.
 
-use nearplane_render::Frame;
+use nearplane_render::{Frame, Tolerance};
+use png::{BitDepth, ColorType};
 
 use crate::support::{Desk, SQUARE};
 
@@ -115,4 +116,90 @@ fn the_report_has_failures_first_its_own_pictures_and_names_as_text() {
             < page.find("in/a.obj").unwrap()
     );
     assert_eq!(page.matches("src=\"data:image/png;base64,").count(), 3);
+}
+
+fn png(desk: &Desk, name: &str, [width, height]: [u32; 2], color: ColorType, depth: BitDepth, bytes: &[u8]) {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, width, height);
+    encoder.set_color(color);
+    encoder.set_depth(depth);
+    encoder.set_compression(png::Compression::Fastest);
+    encoder.write_header().unwrap().write_image_data(bytes).unwrap();
+    desk.write(name, file);
+}
+
+#[test]
+fn the_last_of_16_bits_counts() {
+    let desk = Desk::new();
+    for color in [ColorType::Grayscale, ColorType::GrayscaleAlpha, ColorType::Rgb, ColorType::Rgba] {
+        let save = |name: &str, last: u16| {
+            let mut samples = vec![[7, 7]; 2 * color.samples() - 1];
+            samples.push(last.to_be_bytes());
+            png(&desk, name, [2, 1], color, BitDepth::Sixteen, samples.as_flattened());
+        };
+        // An 8-bit value v is the 16-bit value 257 v.
+        png(&desk, "a.png", [2, 1], color, BitDepth::Eight, &vec![7; 2 * color.samples()]);
+        for (more, tolerance, status) in [(0, 0, 0), (1, 0, 1), (257, 1, 0), (258, 1, 1)] {
+            save("b.png", 7 * 257 + more);
+            desk.expect(status, &format!("diff a.png b.png --tolerance {tolerance}"));
+        }
+        desk.ok("diff a.png b.png --update");
+        desk.ok("diff a.png b.png");
+        save("b.png", 8 * 257 + 2);
+        assert!(desk.expect(1, "diff a.png b.png").text().contains("1 of 2 pixels differ, by up to 1 of"));
+        assert!(desk.ok("diff a.png b.png --update").text().contains("1 updated"));
+    }
+
+    desk.ok(&format!("{RENDER} --ids ids.png"));
+    desk.ok(&format!("{RENDER} --cull front --ids none.png"));
+    desk.ok("diff ids.png ids.png");
+    assert!(desk.expect(1, "diff ids.png none.png").text().contains("100 of 400 pixels differ"));
+}
+
+#[test]
+fn pictures_of_two_shapes_differ_wherever_only_one_has_a_pixel() {
+    let [wide, tall] =
+        [[3, 1], [1, 2]].map(|[width, height]| Frame::filled(width, height, [255; 4]).unwrap());
+    let (difference, picture) =
+        (wide.compare(&tall, Tolerance::default()), wide.diff_image(&tall, Tolerance::default()));
+    assert_eq!((difference.pixels, difference.largest, picture.size()), (3, 255, [3, 2]));
+    let (white, red) = ([255; 4], [255, 0, 0, 255]);
+    assert_eq!(picture.pixels(), [white, red, red, red, white, white]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn with_2_gib_a_huge_picture_works_or_is_refused_by_name() {
+    let desk = Desk::new();
+    for (name, [width, height]) in
+        [("wide.png", [32768, 1]), ("tall.png", [1, 32768]), ("e/huge.png", [32768; 2])]
+    {
+        let black = vec![0; (width as usize).div_ceil(8) * height as usize];
+        png(&desk, name, [width, height], ColorType::Grayscale, BitDepth::One, &black);
+    }
+    let refusal = "huge.png\": there is not enough memory for a picture of 32768x32768";
+    desk.write("a/no picture", "");
+    for (status, line, told) in [
+        (1, "diff wide.png tall.png --report r.html", "the size is 1x32768, not 32768x1"),
+        (1, "render square.obj --size 32768x1 --reference tall.png", "the size is 32768x1"),
+        (2, "diff e/huge.png e/huge.png", refusal),
+        (2, "render square.obj --size 8x8 --reference e/huge.png", refusal),
+        (
+            2,
+            "render square.obj --size 8000x14000 --sheet -o sheet.png",
+            "sheet.png: there is not enough memory",
+        ),
+        (1, "diff e a --report r.html", "1 missing actual"),
+    ] {
+        let mut shell = std::process::Command::new("sh");
+        shell.args([
+            "-c",
+            &format!("ulimit -v 2097152 && exec \"$0\" {line}"),
+            env!("CARGO_BIN_EXE_nearplane"),
+        ]);
+        let output = shell.env("RAYON_NUM_THREADS", "2").current_dir(desk.path(".")).output().unwrap();
+        let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        assert!(output.status.code() == Some(status) && text.contains(told), "{line}: {text}");
+    }
+    assert!(String::from_utf8(desk.read("r.html")).unwrap().contains("not enough memory"));
 }
