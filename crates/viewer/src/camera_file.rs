@@ -7,19 +7,23 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail, ensure};
 use nearplane_render::glam::{DMat4, DVec3};
 use nearplane_render::projection::{Camera, Convention, Frustum, Viewport};
-use serde::{Deserialize, Serialize};
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::Value;
 
 use crate::cli::values::MAX_SIDE;
 
 /// Raise it with any change that an older reader would get wrong, and go on reading the old ones.
-const VERSION: u64 = 1;
+const VERSION: u32 = 1;
 
 /// Far more than any camera file takes.
 const MOST_BYTES: u64 = 1 << 20;
 
 #[derive(Serialize, Deserialize)]
 struct File {
-    version: u64,
+    #[serde(skip_deserializing)]
+    version: u32,
+    #[serde(deserialize_with = "sides")]
     size: [u32; 2],
     eye: [f64; 3],
     target: [f64; 3],
@@ -30,6 +34,15 @@ struct File {
     frustum: Planes,
     #[serde(flatten, skip_deserializing)]
     derived: Option<Derived>,
+}
+
+/// Some programs write every number as `640.0`.
+fn sides<'de, D: Deserializer<'de>>(json: D) -> Result<[u32; 2], D::Error> {
+    let sides = <[f64; 2]>::deserialize(json)?;
+    if sides.iter().all(|side| side.fract() == 0.0 && (1.0..=f64::from(MAX_SIDE)).contains(side)) {
+        return Ok(sides.map(|side| side as u32));
+    }
+    Err(D::Error::custom(format_args!("each side of \"size\" must be a whole number from 1 to {MAX_SIDE}")))
 }
 
 #[derive(Serialize, Deserialize)]
@@ -77,19 +90,18 @@ impl SavedCamera {
     fn parse(path: &Path) -> anyhow::Result<Self> {
         let metadata = fs::metadata(path)?;
         ensure!(metadata.is_file() && metadata.len() <= MOST_BYTES, "it is not a camera file");
-        let text = fs::read_to_string(path)?;
+        let text = text_of(&fs::read(path)?);
         let text = text.trim_start_matches('\u{feff}');
-        let value: serde_json::Value = serde_json::from_str(text).context("it is not JSON")?;
-        match value["version"].as_u64() {
-            Some(VERSION) => {}
-            Some(other) => bail!("it has version {other}, and this nearplane reads version {VERSION}"),
-            None => bail!("it has no \"version\", so it is not from --save-camera"),
+        let value: Value = serde_json::from_str(text).context("it is not JSON")?;
+        match &value["version"] {
+            Value::Null => bail!("it has no \"version\", so it is not from --save-camera"),
+            Value::Number(version) => ensure!(
+                version.as_f64() == Some(VERSION.into()),
+                "it has version {version}, and this nearplane reads version {VERSION}"
+            ),
+            other => bail!("its \"version\" must be a number, and is {other}"),
         }
         let file: File = serde_json::from_str(text)?;
-        ensure!(
-            file.size.iter().all(|side| (1..=MAX_SIDE).contains(side)),
-            "each side of \"size\" must be from 1 to {MAX_SIDE}"
-        );
 
         let Planes { left, right, bottom, top, near, far } = file.frustum;
         let frustum = match (file.projection, far) {
@@ -127,6 +139,21 @@ impl SavedCamera {
             false => Frustum::new(l, r, b, t, n, 2.0 * n)?.with_infinite_far()?,
         }))
     }
+}
+
+/// JSON in UTF-8, UTF-16 or UTF-32, which its first character tells: a byte-order mark, or ASCII.
+///
+/// All that is read is ASCII, so other characters need not come out right.
+fn text_of(bytes: &[u8]) -> String {
+    let wide = [(4, false), (4, true), (2, false), (2, true)].into_iter().find_map(|(width, big_endian)| {
+        let append = |unit: u32, &byte: &u8| unit << 8 | u32::from(byte);
+        let unit =
+            |unit: &[u8]| if big_endian { unit.iter().fold(0, append) } else { unit.iter().rfold(0, append) };
+        let mut units = bytes.chunks_exact(width).map(unit).peekable();
+        matches!(units.peek(), Some(0xfeff | 1..0x80))
+            .then(|| units.map(|unit| char::from_u32(unit).unwrap_or(char::REPLACEMENT_CHARACTER)).collect())
+    });
+    wide.unwrap_or_else(|| String::from_utf8_lossy(bytes).into_owned())
 }
 
 pub(crate) fn write(

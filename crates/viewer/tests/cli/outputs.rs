@@ -98,6 +98,42 @@ fn a_version_1_camera_file_keeps_its_meaning() {
 }
 
 #[test]
+fn a_camera_file_from_0_1_0_opens_however_it_was_saved_again() {
+    let desk = Desk::new();
+    let flags = "--size 64x48 --eye 1,2,4 --target 0,0,0 --frustum -0.5,0.7,-0.4,0.5,1,9";
+    let expected = desk.ok(&format!("render square.obj {flags} -o -")).stdout;
+    let original = String::from_utf8(desk.read("fixtures/camera-1.json")).unwrap();
+    let edited = original.replacen('{', "{\"note\": \"é\",", 1).replace('\n', "\r\n");
+    let floats = original.replace("\"version\": 1,", "\"version\": 1.0,").replace(" 64,", " 6.4e1,");
+    assert!(floats.len() == original.len() + 5);
+
+    let mut files =
+        vec![original.clone().into_bytes(), floats.into(), edited.chars().map(|c| c as u8).collect()];
+    for text in [format!("\u{feff}{edited}"), edited] {
+        files.extend(
+            [u16::to_le_bytes, u16::to_be_bytes].map(|bytes| text.encode_utf16().flat_map(bytes).collect()),
+        );
+        files.extend(
+            [u32::to_le_bytes, u32::to_be_bytes]
+                .map(|bytes| text.chars().map(u32::from).flat_map(bytes).collect()),
+        );
+        files.push(text.into());
+    }
+    for file in files {
+        desk.write("a.json", file);
+        assert!(desk.ok("render square.obj --camera a.json -o -").stdout == expected);
+    }
+    for (old, new, cause) in [
+        ("\"version\": 1", "\"version\": 1.5", "has version 1.5"),
+        ("\"version\": 1", "\"version\": \"1\"", "must be a number"),
+        (" 64,", " 64.5,", "whole number from 1 to 32768"),
+    ] {
+        desk.write("a.json", original.replace(old, new));
+        assert!(desk.expect(2, "render square.obj --camera a.json -o -").stderr.contains(cause), "{new}");
+    }
+}
+
+#[test]
 fn a_named_format_wins_over_the_ending() {
     let desk = Desk::new();
     desk.ok(&format!("{HEAD_ON} --output-format jpg -o folder/"));
