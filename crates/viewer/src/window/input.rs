@@ -60,7 +60,7 @@ pub(super) enum Switch {
 /// What H shows.
 pub(super) const HELP: &[(&str, &str)] = &[
     ("Drag", "orbit"),
-    ("Middle or Shift+drag", "pan"),
+    ("Right or Shift+drag", "pan; the middle button too"),
     ("Wheel", "zoom toward the cursor"),
     ("Double click", "set the pivot"),
     ("1 3 7 9", "front, right, top, isometric"),
@@ -116,7 +116,8 @@ impl Key {
 pub(super) struct Pointer {
     pub(super) at: DVec2,
     pub(super) left: bool,
-    pub(super) middle: bool,
+    /// The middle button or the right one.
+    pub(super) other: bool,
     pub(super) shift: bool,
 }
 
@@ -141,9 +142,7 @@ impl Gestures {
         // By the buttons as they were, so that the move which ends a drag still counts.
         let moved = Some(pointer.at - last.at).filter(|&moved| moved != DVec2::ZERO)?;
         match last {
-            Pointer { middle: true, .. } | Pointer { left: true, shift: true, .. } => {
-                Some(Action::Pan(moved))
-            }
+            Pointer { other: true, .. } | Pointer { left: true, shift: true, .. } => Some(Action::Pan(moved)),
             Pointer { left: true, .. } => Some(Action::Orbit(moved)),
             _ => None,
         }
@@ -158,11 +157,9 @@ mod tests {
     fn actions(states: &[(u64, f64, &str)]) -> Vec<Action> {
         let (mut gestures, start) = (Gestures::default(), Instant::now());
         let update = |&(time, x, held): &(u64, f64, &str)| {
-            let [left, middle, shift] = ['l', 'm', 's'].map(|button| held.contains(button));
-            gestures.update(
-                Pointer { at: DVec2::X * x, left, middle, shift },
-                start + Duration::from_millis(time),
-            )
+            let [left, other, shift] = ['l', 'm', 's'].map(|button| held.contains(button));
+            gestures
+                .update(Pointer { at: DVec2::X * x, left, other, shift }, start + Duration::from_millis(time))
         };
         states.iter().filter_map(update).collect()
     }

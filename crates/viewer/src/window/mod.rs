@@ -4,6 +4,7 @@ mod app;
 mod command;
 mod controls;
 mod input;
+mod keyboard;
 mod navigate;
 mod overlay;
 mod pacer;

@@ -5,11 +5,13 @@ use std::sync::mpsc::{self, Sender};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, anyhow, bail};
-use minifb::{InputCallback, MouseButton, MouseMode, Window, WindowOptions};
+use minifb::{HasWindowHandle, InputCallback, MouseButton, MouseMode, Window, WindowOptions};
 use nearplane_render::glam::DVec2;
+use raw_window_handle::RawWindowHandle;
 
 use super::app::App;
 use super::input::{Action, Gestures, Key, Pointer};
+use super::keyboard::{Cap, Event, Keyboard};
 use crate::cli::ViewArgs;
 use crate::cli::values::MAX_SIDE;
 use crate::{Status, inputs};
@@ -38,8 +40,12 @@ pub(crate) fn run(mut args: ViewArgs) -> anyhow::Result<Status> {
     let mut window = Window::new(&title, width as usize, height as usize, options)
         .map_err(|error| anyhow!("cannot open a window on the display ({error}); {USE_RENDER}"))?;
     window.set_target_fps(0);
-    let (send, keys) = mpsc::channel();
-    window.set_input_callback(Box::new(Keyboard { send, control: false }));
+    let (send, events) = mpsc::channel();
+    window.set_input_callback(Box::new(Listener(send)));
+    // Not from the environment: minifb falls back to X11 when Wayland does not answer.
+    let wayland =
+        window.window_handle().is_ok_and(|handle| matches!(handle.as_raw(), RawWindowHandle::Wayland(_)));
+    let (mut keyboard, mut focused) = (Keyboard::new(wayland), false);
 
     let (mut gestures, mut pointer, mut screen) = (Gestures::default(), Pointer::default(), Vec::new());
     let (mut touched, mut painted) = (Instant::now(), Instant::now());
@@ -54,15 +60,19 @@ pub(crate) fn run(mut args: ViewArgs) -> anyhow::Result<Status> {
         }
 
         let now = Instant::now();
-        let latest = read_pointer(&window, pointer.at);
+        let was_focused = std::mem::replace(&mut focused, window.is_active());
+        let lost = (was_focused && !focused).then_some(Event::FocusLost);
+        let keys = keyboard.update(&events.try_iter().chain(lost).collect::<Vec<_>>(), now);
+        let latest = read_pointer(&window, pointer.at, keyboard.shift());
         if latest != pointer {
             (pointer, touched) = (latest, now);
         }
         let size = <[usize; 2]>::from(window.get_size()).map(|side| (side as u32).min(MAX_SIDE));
         // A minimised window has no size.
         let resize = (size != app.size() && !size.contains(&0)).then_some(Action::Resize(size));
-        let wheel = window.get_scroll_wheel().map(|(_, amount)| Action::Zoom(notches(amount), pointer.at));
-        let pressed = keys.try_iter().filter_map(Key::action);
+        let wheel =
+            window.get_scroll_wheel().map(|(_, amount)| Action::Zoom(notches(amount, wayland), pointer.at));
+        let pressed = keys.into_iter().filter_map(Key::action);
         for action in resize.into_iter().chain(gestures.update(pointer, now)).chain(wheel).chain(pressed) {
             app.act(action, now);
         }
@@ -117,56 +127,62 @@ fn prepare_display() -> anyhow::Result<()> {
     Ok(())
 }
 
-fn read_pointer(window: &Window, last: DVec2) -> Pointer {
+fn read_pointer(window: &Window, last: DVec2, shift: bool) -> Pointer {
     Pointer {
         at: window.get_mouse_pos(MouseMode::Pass).map_or(last, |(x, y)| DVec2::new(x.into(), y.into())),
         left: window.get_mouse_down(MouseButton::Left),
-        middle: window.get_mouse_down(MouseButton::Middle),
-        shift: window.is_key_down(minifb::Key::LeftShift) || window.is_key_down(minifb::Key::RightShift),
+        // On macOS minifb never reports the middle button.
+        other: window.get_mouse_down(MouseButton::Middle) || window.get_mouse_down(MouseButton::Right),
+        shift,
     }
 }
 
 /// Notches away from the user. minifb passes on each platform's own unit, and Wayland's own sign.
-fn notches(amount: f32) -> f64 {
+fn notches(amount: f32, wayland: bool) -> f64 {
     let notch = match () {
         () if cfg!(windows) => 12.0,
         () if cfg!(target_os = "macos") => 4.0,
-        () if has("WAYLAND_DISPLAY") => -15.0,
+        () if wayland => -15.0,
         () => 2.0,
     };
     (f64::from(amount) / notch).clamp(-10.0, 10.0)
 }
 
 /// Takes keys as they come. Polling would lose a tap that falls within one frame.
-struct Keyboard {
-    send: Sender<Key>,
-    control: bool,
+struct Listener(Sender<Event>);
+
+impl Listener {
+    fn tell(&self, event: Option<Event>) {
+        // The receiver lives as long as the window does.
+        let _ = event.map(|event| self.0.send(event));
+    }
 }
 
-impl InputCallback for Keyboard {
-    fn add_char(&mut self, _: u32) {}
+impl InputCallback for Listener {
+    fn add_char(&mut self, code: u32) {
+        self.tell(char::from_u32(code).map(Event::Char));
+    }
 
     fn set_key_state(&mut self, key: minifb::Key, down: bool) {
-        use minifb::Key as K;
-        let offset = |first: K, last: K| (first..=last).contains(&key).then(|| key as u32 - first as u32);
-        let digit = offset(K::Key0, K::Key9).or(offset(K::NumPad0, K::NumPad9));
-        let character = digit
-            .or(offset(K::A, K::Z).map(|letter| 10 + letter))
-            .and_then(|value| char::from_digit(value, 36));
-        let key = match (key, character) {
-            (K::LeftCtrl | K::RightCtrl, _) => return self.control = down,
-            (_, Some(character)) if self.control => Key::Control(character),
-            (_, Some(character)) => Key::Char(character),
-            (K::Enter | K::NumPadEnter, _) => Key::Enter,
-            (K::Escape, _) => Key::Escape,
-            (K::Left, _) => Key::Left,
-            (K::Right, _) => Key::Right,
-            (K::F12, _) => Key::F12,
-            _ => return,
-        };
-        if down {
-            // The receiver lives as long as the window does.
-            let _ = self.send.send(key);
-        }
+        self.tell(cap(key).map(if down { Event::Down } else { Event::Up }));
     }
+}
+
+fn cap(key: minifb::Key) -> Option<Cap> {
+    use minifb::Key as K;
+    let offset = |first: K, last: K| (first..=last).contains(&key).then(|| key as u32 - first as u32);
+    let digit = offset(K::Key0, K::Key9).or(offset(K::NumPad0, K::NumPad9));
+    if let Some(value) = digit.or(offset(K::A, K::Z).map(|letter| 10 + letter)) {
+        return char::from_digit(value, 36).map(Cap::Text);
+    }
+    Some(match key {
+        K::LeftCtrl | K::RightCtrl => Cap::Control(key as u8),
+        K::LeftShift | K::RightShift => Cap::Shift(key as u8),
+        K::Enter | K::NumPadEnter => Cap::Named(Key::Enter),
+        K::Escape => Cap::Named(Key::Escape),
+        K::Left => Cap::Named(Key::Left),
+        K::Right => Cap::Named(Key::Right),
+        K::F12 => Cap::Named(Key::F12),
+        _ => offset(K::Apostrophe, K::Slash).map(|_| Cap::Punctuation(key as u8))?,
+    })
 }
