@@ -45,7 +45,7 @@ pub use geometry::samples::Samples;
 pub use lanes::level::{Simd, SimdLevel};
 pub use lanes::vector::{F32, Gradient, Mask, Operand};
 pub use nearplane_projection::{Viewport, glam};
-pub use pass::{Hit, Pass, Stats};
+pub use pass::{Pass, hit::Hit, tiles::Stats};
 pub use shade::shader::{Fragments, Shader};
 pub use texture::image::{Encoding, Sampler, Texture, Wrap};
 pub use texture::srgb::linear_from_srgb;

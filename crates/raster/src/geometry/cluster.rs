@@ -15,8 +15,8 @@ struct Item {
     primitive: u32,
 }
 
-/// The primitives as the leaves of a k-d tree. Its nodes split at multiples of a cluster, then of a
-/// packet, so both come out compact.
+/// The primitives as the leaves of a k-d tree. Its nodes split at multiples of what a box of the
+/// mesh's tree holds, and last of a packet, so all of those come out compact.
 pub(crate) fn spatial_order(count: u32, centre: impl Fn(u32) -> [f32; 3] + Sync) -> Vec<u32> {
     let item = |primitive| Item { centre: centre(primitive), primitive };
     let mut items: Vec<Item> = (0..count).into_par_iter().with_min_len(PARALLEL).map(item).collect();
@@ -28,7 +28,10 @@ fn divide(items: &mut [Item]) {
     if items.len() <= LANES {
         return;
     }
-    let unit = if items.len() > CLUSTER { CLUSTER } else { LANES };
+    let unit = match (items.len() - 1) / CLUSTER {
+        0 => LANES,
+        clusters => CLUSTER * LANES.pow(clusters.ilog(LANES)),
+    };
     let middle = items.len().div_ceil(2 * unit) * unit;
     let axis = longest_axis(items);
     items.select_nth_unstable_by_key(middle, |item| ordered_bits(item.centre[axis]));

@@ -4,11 +4,7 @@ use nearplane_projection::Viewport;
 use nearplane_projection::glam::{DMat4, DVec3, Vec3};
 
 use crate::geometry::mesh::Mesh;
-use crate::lanes::level::Simd;
-use crate::lanes::vector::F32;
-
-/// Fixed-point units in a pixel.
-pub(crate) const SUBPIXELS: f32 = 256.0;
+use crate::geometry::screen::{SUBPIXELS, middle};
 
 /// Which triangles are left out. Front faces are counter-clockwise in the picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -128,15 +124,4 @@ impl<'a> Placed<'a> {
     pub(crate) fn overhang(&self) -> f32 {
         1.5 * self.radius
     }
-}
-
-/// The pixel corner that fixed-point coordinates start from. The middle halves their range.
-pub(crate) fn middle(viewport: Viewport) -> [i32; 2] {
-    [viewport.width() as i32 / 2, viewport.height() as i32 / 2]
-}
-
-/// One row of a matrix times sixteen points.
-#[cfg_attr(optimized, inline(always))]
-pub(crate) fn transform<S: Simd>(row: [f32; 4], [x, y, z]: [F32<S>; 3]) -> F32<S> {
-    (x * row[0] + y * row[1]) + (z * row[2] + row[3])
 }

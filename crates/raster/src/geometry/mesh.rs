@@ -4,6 +4,7 @@
 //! sixteen of them needs no gather and is cheap enough to repeat in every tile that they touch.
 
 use std::fmt;
+use std::ops::Range;
 
 use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
@@ -20,11 +21,13 @@ use crate::lanes::vector::{I32, LANES, Operand};
 pub struct Mesh {
     /// Corners of a primitive: 3, 2 or 1.
     pub(crate) corners: usize,
-    pub(crate) count: usize,
+    count: usize,
     /// The largest index, unless there is none.
     last_vertex: Option<u32>,
     pub(crate) packets: Vec<Packet>,
-    pub(crate) bounds: Vec<Bounds>,
+    /// Boxes by level: first those of the clusters, then one for each sixteen of the level before,
+    /// until sixteen hold all.
+    pub(crate) tree: Vec<Vec<Bounds>>,
     /// The usual magnitude of a coordinate along each axis: a median, which a stray vertex cannot move.
     pub(crate) typical: [f32; 3],
 }
@@ -40,14 +43,29 @@ pub(crate) struct Packet {
     pub(crate) primitives: [i32; LANES],
 }
 
-/// The boxes of sixteen clusters, by axis. One that holds nothing has a negative size.
-#[derive(Clone, Default)]
+/// Sixteen boxes, by axis. One that holds nothing has a negative size.
+#[derive(Clone)]
 pub(crate) struct Bounds {
     pub(crate) centre: [[f32; LANES]; 3],
     pub(crate) half: [[f32; LANES]; 3],
 }
 
 const PACKETS_IN_CLUSTER: usize = CLUSTER / LANES;
+
+/// Some of a mesh's primitives.
+#[derive(Clone, Copy)]
+pub(crate) enum Part {
+    /// All that is in sixteen boxes of the tree.
+    Node {
+        level: u8,
+        index: u32,
+    },
+    Cluster(u32),
+    Packet {
+        index: u32,
+        lanes: u16,
+    },
+}
 
 impl Mesh {
     /// Three indices make a triangle, counter-clockwise from the front.
@@ -93,8 +111,10 @@ impl Mesh {
             packet
         };
         let packets: Vec<Packet> = order.par_chunks(LANES).with_min_len(256).map(pack).collect();
-        let bounds = vec![Bounds::default(); packets.len().div_ceil(LANES * PACKETS_IN_CLUSTER)];
-        let mut mesh = Self { corners, count: order.len(), last_vertex, packets, bounds, typical: [0.0; 3] };
+        let leaves = packets.len().div_ceil(LANES * PACKETS_IN_CLUSTER).max(1);
+        let levels = std::iter::successors(Some(leaves), |&count| (count > 1).then(|| count.div_ceil(LANES)));
+        let tree = levels.map(|count| vec![Bounds::EMPTY; count]).collect();
+        let mut mesh = Self { corners, count: order.len(), last_vertex, packets, tree, typical: [0.0; 3] };
         mesh.move_vertices(positions)?;
         Ok(mesh)
     }
@@ -106,10 +126,15 @@ impl Mesh {
     pub fn move_vertices(&mut self, positions: &[[f32; 3]]) -> Result<(), Error> {
         check_index(self.last_vertex, positions)?;
         let level = Level::new();
-        let groups = self.packets.par_chunks_mut(LANES * PACKETS_IN_CLUSTER).zip(&mut self.bounds);
+        let groups = self.packets.par_chunks_mut(LANES * PACKETS_IN_CLUSTER).zip(&mut self.tree[0]);
         groups.with_min_len(4).for_each(|(packets, bounds)| {
             dispatch!(level, simd => place(simd, positions, packets, bounds));
         });
+        for level in 1..self.tree.len() {
+            let (below, above) = self.tree.split_at_mut(level);
+            let groups = below[level - 1].par_chunks(LANES).zip(&mut above[0]);
+            groups.with_min_len(64).for_each(|(children, bounds)| bounds.enclose(children));
+        }
         self.typical = [0, 1, 2].map(|axis| {
             let sample = self.packets.iter().step_by(self.packets.len() / 4 + 1);
             let sizes = sample.flat_map(|packet| packet.positions[0][axis]).map(f32::abs);
@@ -120,14 +145,49 @@ impl Mesh {
         Ok(())
     }
 
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn cluster(&self, index: u32) -> &[Packet] {
-        let first = index as usize * PACKETS_IN_CLUSTER;
-        &self.packets[first..self.packets.len().min(first + PACKETS_IN_CLUSTER)]
+    pub(crate) fn root(&self) -> Part {
+        Part::Node { level: self.tree.len() as u8 - 1, index: 0 }
     }
 
-    pub(crate) fn clusters(&self) -> usize {
-        self.count.div_ceil(CLUSTER)
+    /// The packets of a part that is not a node.
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn packets_of(&self, part: Part) -> Range<usize> {
+        match part {
+            Part::Node { .. } => 0..0,
+            Part::Cluster(index) => {
+                let first = index as usize * PACKETS_IN_CLUSTER;
+                first..self.packets.len().min(first + PACKETS_IN_CLUSTER)
+            }
+            Part::Packet { index, .. } => index as usize..index as usize + 1,
+        }
+    }
+
+    /// The lanes of a packet that belong to a part.
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn lanes_of(&self, part: Part, packet: usize) -> u64 {
+        match part {
+            Part::Packet { lanes, .. } => lanes.into(),
+            _ => (1 << (self.count - packet * LANES).min(LANES)) - 1,
+        }
+    }
+}
+
+impl Bounds {
+    const EMPTY: Self = Self { centre: [[0.0; LANES]; 3], half: [[-1.0; LANES]; 3] };
+
+    /// Fits a box around each of `children`.
+    fn enclose(&mut self, children: &[Self]) {
+        for (lane, child) in children.iter().enumerate() {
+            for axis in 0..3 {
+                // Halved first, the ends cannot overflow.
+                let boxes = child.centre[axis].iter().zip(child.half[axis]).filter(|(_, half)| *half >= 0.0);
+                let (low, high) =
+                    boxes.fold((f32::MAX / 2.0, f32::MIN / 2.0), |(low, high), (centre, half)| {
+                        (low.min(centre / 2.0 - half / 2.0), high.max(centre / 2.0 + half / 2.0))
+                    });
+                (self.centre[axis][lane], self.half[axis][lane]) = (high + low, high - low);
+            }
+        }
     }
 }
 

@@ -1,9 +1,6 @@
-//! Sample patterns, and how sixteen samples make a cell.
-//!
-//! Whatever the sample count, visibility works on cells of sixteen samples, one to a lane, so one
-//! kernel serves all three.
+//! Sample patterns.
 
-use crate::lanes::vector::LANES;
+use crate::geometry::screen::Rect;
 
 /// Samples in each pixel, in the standard patterns of Vulkan and Direct3D.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,12 +34,8 @@ impl Samples {
 pub(crate) struct Pattern {
     /// Within a pixel.
     pub(crate) positions: &'static [[i32; 2]],
-    /// A cell is `1 << shift` pixels wide and high.
-    pub(crate) shift: [u32; 2],
-    /// Each lane's x and y within a cell. Lanes go through the pixels first, then the samples.
-    pub(crate) lanes: [[i32; LANES]; 2],
-    /// How far the samples reach from a pixel's corner along either axis: least and most.
-    pub(crate) span: [i32; 2],
+    /// The least rectangle around them.
+    pub(crate) span: Rect,
 }
 
 impl Pattern {
@@ -54,23 +47,20 @@ impl Pattern {
             [6, 14], [8, 1], [4, 2], [2, 12], [0, 8], [15, 4], [14, 15], [1, 0],
         ];
         match count {
-            1 => &const { Self::new(&[[8, 8]], [2, 2]) },
-            4 => &const { Self::new(&[[6, 2], [14, 6], [2, 10], [10, 14]], [2, 0]) },
-            _ => &const { Self::new(SIXTEEN, [0, 0]) },
+            1 => &const { Self::new(&[[8, 8]]) },
+            4 => &const { Self::new(&[[6, 2], [14, 6], [2, 10], [10, 14]]) },
+            _ => &const { Self::new(SIXTEEN) },
         }
     }
 
-    const fn new(positions: &'static [[i32; 2]], shift: [u32; 2]) -> Self {
-        let (width, pixels) = (1 << shift[0], LANES / positions.len());
-        let (mut lanes, mut span) = ([[0; LANES]; 2], [16, 0]);
-        let mut lane = 0;
-        while lane < LANES {
-            let ([x, y], pixel) = (positions[lane / pixels], (lane % pixels) as i32);
-            lanes[0][lane] = 16 * (pixel % width) + x;
-            lanes[1][lane] = 16 * (pixel / width) + y;
-            span = [if x < span[0] { x } else { span[0] }, if x > span[1] { x } else { span[1] }];
-            lane += 1;
+    const fn new(positions: &'static [[i32; 2]]) -> Self {
+        // Every pattern reaches as far along y as along x.
+        let (mut low, mut high, mut k) = (16, 0, 0);
+        while k < positions.len() {
+            let x = positions[k][0];
+            (low, high) = (if x < low { x } else { low }, if x > high { x } else { high });
+            k += 1;
         }
-        Self { positions, shift, lanes, span }
+        Self { positions, span: Rect { low: [low; 2], high: [high; 2] } }
     }
 }

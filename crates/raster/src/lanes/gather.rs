@@ -4,7 +4,7 @@ use fearless_simd::{f32x4, prelude::*};
 use fearless_simd_macros::simd;
 
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, I32, LANES, Operand};
+use crate::lanes::vector::{F32, I32, LANES, Operand, Stored};
 
 /// Four vectors from sixteen rows of four: lane `k` of the result's `j`th is element `j` of row `k`.
 macro_rules! columns {
@@ -116,30 +116,53 @@ pub(crate) fn rows<S: Simd, const N: usize, const K: usize>(
     table: &[[f32; N]],
     indices: &[I32<S>; K],
 ) -> [[F32<S>; N]; K] {
-    let flat = table.as_flattened();
     let mut out = [[0.0.lanes(simd); N]; K];
-    for (out, index) in out.iter_mut().zip(indices) {
-        // Reading on into the next row makes each a single load, which the table's end cannot take.
-        let whole =
-            table.len().saturating_sub((N.next_multiple_of(4) - N).div_ceil(N.max(1))).min(i32::MAX as usize);
-        if !index.cast_unsigned().simd_lt(whole as u32).all_true() {
-            *out = one_by_one(simd, table, index);
-            continue;
-        }
-        for first in (0..N).step_by(4) {
-            let four = columns!(lane => f32x4::from_slice(simd, { let start = index[lane] as u32 as usize * N + first; &flat[start..start + 4] }));
-            let count = (N - first).min(4);
-            out[first..first + count].copy_from_slice(&four[..count]);
+    for (k, &index) in indices.iter().enumerate() {
+        // A point or a line repeats its last corner.
+        if k > 0 && index.simd_eq(indices[k - 1]).all_true() {
+            out[k] = out[k - 1];
+        } else if read_on(simd, table, index, &mut out[k]).is_none() {
+            out[k] = one_by_one(simd, table, &index);
         }
     }
     out
 }
 
+/// Reading on into the next row makes each a single load, which the table's end cannot take.
+#[cfg_attr(optimized, inline(always))]
+fn read_on<S: Simd, const N: usize>(
+    simd: S,
+    table: &[[f32; N]],
+    index: I32<S>,
+    out: &mut [F32<S>; N],
+) -> Option<()> {
+    let most = (i32::MAX as usize / N.max(1)) as u32;
+    index.cast_unsigned().simd_lt(most).all_true().then_some(())?;
+    let starts = spill(index * N as i32);
+    for first in (0..N).step_by(4) {
+        let flat = table.as_flattened().get(first..)?;
+        let last = flat.len().checked_sub(4)?;
+        let four = columns!(lane => {
+            let start = starts[lane] as u32 as usize;
+            (start <= last).then_some(())?;
+            f32x4::load_array_ref(simd, flat[start..].first_chunk()?)
+        });
+        let count = (N - first).min(4);
+        out[first..first + count].copy_from_slice(&four[..count]);
+    }
+    Some(())
+}
+
 #[cold]
 #[inline(never)]
 fn one_by_one<S: Simd, const N: usize>(simd: S, table: &[[f32; N]], index: &[i32; LANES]) -> [F32<S>; N] {
-    let rows = index.map(|index| table.get(index as u32 as usize).unwrap_or(&[0.0; N]));
-    std::array::from_fn(|k| F32::load(simd, &rows.map(|row| row[k])))
+    let mut columns = Stored([[0.0; LANES]; N]);
+    for (lane, &index) in index.iter().enumerate() {
+        if let Some(row) = table.get(index as u32 as usize) {
+            columns.0.iter_mut().zip(row).for_each(|(column, &value)| column[lane] = value);
+        }
+    }
+    columns.load(simd)
 }
 
 /// Lanes as an array in memory. Left to itself the compiler extracts them one by one, which takes

@@ -147,6 +147,12 @@ impl<S: Simd> F32<S> {
         Self(f32x16::load_array_ref(simd, values))
     }
 
+    /// The greatest of some lanes, which must not be NaN.
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn most(self, lanes: Mask<S>) -> f32 {
+        lanes.select(self, f32::MIN).0.reduce_max()
+    }
+
     #[cfg_attr(optimized, inline(always))]
     pub(crate) fn simd(self) -> S {
         self.0.simd
@@ -266,7 +272,7 @@ impl<const N: usize> Stored<N> {
 
     #[cfg_attr(optimized, inline(always))]
     pub(crate) fn load<S: Simd>(&self, simd: S) -> [F32<S>; N] {
-        let mut vectors = [F32::load(simd, &self.0[0]); N];
+        let mut vectors = [0.0.lanes(simd); N];
         for (vector, array) in vectors.iter_mut().zip(&self.0) {
             *vector = F32::load(simd, array);
         }
@@ -286,6 +292,33 @@ pub(crate) fn min_int<S: Simd>(a: I32<S>, b: impl SimdInto<I32<S>, S>) -> I32<S>
 #[allow(clippy::disallowed_methods)]
 pub(crate) fn max_int<S: Simd>(a: I32<S>, b: impl SimdInto<I32<S>, S>) -> I32<S> {
     a.max(b)
+}
+
+/// The lanes that are below zero.
+#[cfg_attr(optimized, inline(always))]
+pub(crate) fn negative<S: Simd>(value: I32<S>) -> u64 {
+    value.simd_lt(0).to_bitmask()
+}
+
+/// The least of some lanes.
+#[cfg_attr(optimized, inline(always))]
+pub(crate) fn least_of<S: Simd>(lanes: Mask<S>, value: I32<S>) -> i32 {
+    lanes.0.select(value, I32::splat(value.simd, i32::MAX)).reduce_min()
+}
+
+/// The greatest of some lanes.
+#[cfg_attr(optimized, inline(always))]
+pub(crate) fn most_of<S: Simd>(lanes: Mask<S>, value: I32<S>) -> i32 {
+    lanes.0.select(value, I32::splat(value.simd, i32::MIN)).reduce_max()
+}
+
+/// Each lane's column and row, when the lanes are laid out `WIDTH` to a row.
+#[cfg_attr(optimized, inline(always))]
+pub(crate) fn lane_grid<S: Simd, const WIDTH: i32>(simd: S) -> [I32<S>; 2] {
+    [
+        I32::load_array(simd, each!(k in 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 => k % WIDTH)),
+        I32::load_array(simd, each!(k in 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 => k / WIDTH)),
+    ]
 }
 
 /// The positions of the set bits, lowest first.

@@ -1,5 +1,7 @@
 //! From a tile's triangles to its pixels.
 
 pub(crate) mod batch;
+pub(crate) mod blend;
+pub(crate) mod group;
 pub(crate) mod resolve;
 pub(crate) mod shader;

@@ -1,371 +1,267 @@
 //! From a tile's samples to its pixels: shading once for each triangle in a pixel, and summing.
 //!
-//! A block's first samples are shaded where they lie. The other triangles in its pixels are few
-//! and scattered, so they wait in a queue until they fill the lanes.
+//! A band of the tile goes through each step before the next begins, so that one block's long chain
+//! of dependent instructions overlaps with the next block's. A block's first samples are shaded where
+//! they lie. The other triangles in its pixels are few and scattered, so they are queued to fill the lanes.
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use crate::geometry::samples::Pattern;
-use crate::geometry::screen::{BLOCK, Rect, TILE};
-use crate::lanes::gather::prefetch;
+use crate::geometry::screen::TILE;
+use crate::lanes::gather::{prefetch, split};
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, I32, LANES, Mask, Operand, SetBits, Stored};
-use crate::shade::batch::{Shaders, shade_each_draw};
+use crate::lanes::vector::{F32, I32, LANES, Mask, SetBits, Stored, lane_grid, max_int, negative};
+use crate::shade::batch::Batch;
+use crate::shade::blend::{Finish, block_ids, cell_of, composite};
+use crate::shade::group::{ACROSS, BAND, BLOCKS, Groups, Queue, corner};
 use crate::texture::srgb::encode;
-use crate::visibility::depth::{EMPTY, Layout, Order, by_sample};
-use crate::visibility::layers::MOST_LAYERS;
+use crate::visibility::record::Records;
+use crate::visibility::ties::EMPTY;
 use crate::visibility::tile::Tile;
 
-type Rgba<S> = [F32<S>; 4];
+/// Queued batches that are shaded together.
+const RUN: usize = 8;
 
-const SIDE: usize = TILE as usize;
-
-/// Blocks in a row of a tile.
-const ACROSS: usize = (TILE / BLOCK) as usize;
-
-/// The rows of pixels that are shaded before they are encoded, and their blocks.
-const STRIP: usize = 8;
-const WAITING: usize = STRIP / BLOCK as usize * ACROSS;
-
-/// Below this, what shines through the layers so far cannot change a pixel.
-const OPAQUE: f32 = 1.0 / 8192.0;
-
-/// The colours of one strip of a tile.
-pub(crate) struct Colors {
-    pixels: [[[u8; 4]; SIDE]; STRIP],
-    /// Premultiplied linear RGBA of the blocks that wait to be encoded.
-    sums: [Stored<4>; WAITING],
+/// Working memory for one band of a tile.
+pub(crate) struct Band {
+    batches: [Batch; BLOCKS],
+    /// For each batch, and after those for each blended block: premultiplied linear RGBA.
+    sums: [Stored<4>; BLOCKS],
+    /// Each block's place in `sums`.
+    slots: [u8; BLOCKS],
+    /// For a block of several triangles: the share of each pixel that its batch has, and the background's.
+    shares: [Stored<2>; BLOCKS],
+    queue: Queue,
+    queued: [Stored<4>; RUN],
+    pixels: [[[u8; 4]; TILE as usize]; BAND],
 }
 
-impl Default for Colors {
+impl Default for Band {
     fn default() -> Self {
-        Self { pixels: [[[0; 4]; SIDE]; STRIP], sums: [Stored([[0.0; LANES]; 4]); WAITING] }
+        Self {
+            batches: [Batch::BLANK; _],
+            sums: [Stored([[0.0; _]; _]); _],
+            slots: [0; _],
+            shares: [Stored([[0.0; _]; _]); _],
+            queue: Queue::default(),
+            queued: [Stored([[0.0; _]; _]); _],
+            pixels: [[[0; 4]; _]; _],
+        }
     }
 }
 
-/// What is the same for all the tiles of a pass.
-pub(crate) struct Backdrop {
-    pub(crate) encoded: [u8; 4],
-    /// Premultiplied.
-    pub(crate) linear: [f32; 4],
-    pub(crate) centroid: bool,
-}
-
-/// Fragments that wait to be shaded.
+/// The blocks of a band that show anything, as sets.
 #[derive(Default)]
-struct Queue {
-    count: usize,
-    ids: [i32; 2 * LANES],
-    /// `16 * block + lane`.
-    pixels: [i32; 2 * LANES],
-    /// x, y, and the share of the pixel.
-    places: [[f32; 2 * LANES]; 3],
+struct Kinds {
+    /// Those that have a batch, and among them those that it does not wholly cover.
+    shaded: u64,
+    mixed: u64,
+    /// Among the mixed ones, those that show some background.
+    gaps: u64,
+    blended: u64,
 }
 
-/// The samples of each pixel that show one triangle.
-struct Group<S: Simd> {
-    /// The pixels where no earlier sample shows it.
-    lanes: Mask<S>,
-    /// The fraction of the pixel's samples.
-    share: F32<S>,
-    /// Where to shade it.
-    point: [F32<S>; 2],
-}
-
-/// Resolves a tile with `N` samples in a pixel.
-struct Resolver<'a, S: Simd, const N: usize> {
-    simd: S,
-    tile: &'a mut Tile,
-    colors: &'a mut Colors,
-    shaders: &'a dyn Shaders,
-    backdrop: &'a Backdrop,
-    queue: Queue,
-}
-
+/// Writes a tile's part of each row.
 pub(crate) fn resolve<S: Simd>(
     simd: S,
     tile: &mut Tile,
-    colors: &mut Colors,
-    shaders: &dyn Shaders,
-    backdrop: &Backdrop,
+    band: &mut Band,
+    finish: &Finish,
     rows: &mut [&mut [[u8; 4]]],
 ) {
-    let queue = Queue::default();
-    match tile.pattern.positions.len() {
-        1 => Resolver::<S, 1> { simd, tile, colors, shaders, backdrop, queue }.run(simd, rows),
-        4 => Resolver::<S, 4> { simd, tile, colors, shaders, backdrop, queue }.run(simd, rows),
-        _ => Resolver::<S, 16> { simd, tile, colors, shaders, backdrop, queue }.run(simd, rows),
+    for (top, rows) in (0..).step_by(BAND).zip(rows.chunks_mut(BAND)) {
+        let kinds = match tile.depth.pattern.positions.len() {
+            1 => band.shade::<S, 1>(simd, tile, finish, top, rows),
+            4 => band.shade::<S, 4>(simd, tile, finish, top, rows),
+            _ => band.shade::<S, 16>(simd, tile, finish, top, rows),
+        };
+        band.write(simd, &kinds, finish, rows);
     }
 }
 
-impl<S: Simd, const N: usize> Resolver<'_, S, N> {
-    const LAYOUT: Layout = Layout::new(Pattern::of(N));
-
-    /// Shades a few rows of blocks, then encodes them. Apart, each step's long chain of dependent
-    /// instructions overlaps with the next block's.
+impl Band {
+    /// Works out the sums of the band that starts at row `top`.
     #[simd]
-    fn run(&mut self, simd: S, rows: &mut [&mut [[u8; 4]]]) {
-        let [across, down] = self.tile.size.map(|pixels| (pixels as usize).div_ceil(BLOCK as usize));
-        for (top, rows) in (0..down).step_by(WAITING / ACROSS).zip(rows.chunks_mut(STRIP)) {
-            rows.iter().for_each(|row| prefetch(simd, row));
-            let mut waiting = 0;
-            for row in top..down.min(top + WAITING / ACROSS) {
-                for block in row * ACROSS..row * ACROSS + across {
-                    if self.sum(simd, block) {
-                        waiting |= 1 << (block % WAITING);
-                    } else {
-                        self.store(block, I32::splat(simd, i32::from_le_bytes(self.backdrop.encoded)));
-                    }
-                }
-            }
-            self.flush(simd);
-            for slot in SetBits(waiting) {
-                self.finish(slot, self.colors.sums[slot].load(simd));
-            }
-            for (row, source) in rows.iter_mut().zip(&self.colors.pixels) {
-                match row.first_chunk_mut() {
-                    Some(whole) => *whole = *source,
-                    None => row.copy_from_slice(&source[..row.len()]),
-                }
+    fn shade<S: Simd, const N: usize>(
+        &mut self,
+        simd: S,
+        tile: &mut Tile,
+        finish: &Finish,
+        top: usize,
+        rows: &[&mut [[u8; 4]]],
+    ) -> Kinds {
+        for row in rows {
+            prefetch(simd, row);
+        }
+        let origin = [tile.origin[0], tile.origin[1] + top as i32];
+        let kinds = self.sort::<S, N>(simd, tile, finish.centroid, top);
+        let count = kinds.shaded.count_ones() as usize;
+        finish.shaders.shade(simd.level(), &tile.records, &self.batches[..count], &mut self.sums);
+
+        for block in SetBits(kinds.mixed) {
+            let (sum, [share, empty]) =
+                (&mut self.sums[usize::from(self.slots[block]) % BLOCKS], self.shares[block].load(simd));
+            let [r, g, b] = each!(k in 0 1 2 => F32::load(simd, &sum.0[k]).clamp(0.0, 1.0) * share + empty * finish.backdrop[k]);
+            *sum = Stored::new([r, g, b, empty * finish.backdrop[3] + (1.0 - empty)]);
+        }
+        if N > 1 {
+            for first in (0..self.queue.count).step_by(RUN * LANES) {
+                self.add_queued::<S, N>(simd, &tile.records, finish, origin, first);
             }
         }
+        for (slot, block) in (count..).zip(SetBits(kinds.blended)) {
+            (self.slots[block], self.sums[slot]) =
+                (slot as u8, composite::<S, N>(simd, tile, finish, top, block));
+        }
+        kinds
     }
 
-    /// Works out a block's sums, but for what it adds to the queue. False if it is all background.
+    /// Sorts the blocks, makes a batch of each one's first samples, and queues the rest.
     #[cfg_attr(optimized, inline(always))]
-    fn sum(&mut self, simd: S, block: usize) -> bool {
-        let (depth, layers) = (&self.tile.depth, &self.tile.layers);
-        if depth.open >> (block / (2 * ACROSS) * 8 + block % ACROSS / 2) & 1 == 0 {
-            return false;
-        }
-        let (first, _) = Self::LAYOUT.cells(Rect::square(corner(block), BLOCK));
-        if !layers.is_empty() && (0..N).any(|k| layers.covers(Self::LAYOUT.in_block(first, k))) {
-            self.blended(simd, block, first);
-            return true;
-        }
-
-        // Inside a large triangle, or on the background, all samples agree.
-        let cell = |k: usize| &depth.cells[Self::LAYOUT.in_block(first, k)].ids;
-        let (id, mut different) = (cell(0)[0], I32::splat(simd, 0));
-        for k in 0..N {
-            different |= I32::load_array_ref(simd, cell(k)) ^ id;
-        }
-        if different.simd_eq(0).all_true() {
-            if id != EMPTY {
-                let (line, points) = (self.tile.records.get(id), Stored::new(self.centres(block)));
-                let sum = &mut self.colors.sums[block % WAITING];
-                self.shaders.one(simd.level(), line, &points, sum);
-                sum.0[3] = [1.0; LANES];
-            }
-            return id != EMPTY;
-        }
-
-        let planes: [I32<S>; N] = by_sample(simd, cell);
-        let mut empty = 0.0.lanes(simd);
-        for plane in planes {
-            empty = empty + Mask(plane.simd_eq(EMPTY)).select(1.0 / N as f32, 0.0);
-        }
-        let mut sum = each!(k in 0 1 2 3 => empty * self.backdrop.linear[k]);
-        sum[3] = sum[3] + (1.0 - empty);
-
-        let group = self.group(block, &planes, 0);
-        if group.lanes.any() {
-            let color = self.shade(planes[0], &group);
-            for k in 0..3 {
-                sum[k] = sum[k] + group.lanes.select(color[k] * group.share, 0.0);
-            }
-        }
-        self.colors.sums[block % WAITING] = Stored::new(sum);
-        if N == 4 {
-            // Unrolled, the planes stay in registers.
-            each!(sample in 1 2 3 => self.enqueue(block, &planes, sample % N));
-        } else {
-            for sample in 1..N {
-                self.enqueue(block, &planes, sample);
-            }
-        }
-        true
-    }
-
-    /// Composites front to back, with what each sample still lets through.
-    #[simd]
-    #[inline(never)]
-    fn blended(&mut self, simd: S, block: usize, first: usize) {
-        let layout = Self::LAYOUT;
-        let (mut through, mut sum) = ([1.0.lanes(simd); N], [0.0.lanes(simd); 4]);
-        for layer in 0..=MOST_LAYERS {
-            let last =
-                layer == MOST_LAYERS || !(0..N).any(|k| self.tile.layers.covers(layout.in_block(first, k)));
-            let mut cells = [[EMPTY; LANES]; N];
-            for (k, ids) in cells.iter_mut().enumerate() {
-                let (cell, tile) = (layout.in_block(first, k), &mut *self.tile);
-                *ids = if last {
-                    tile.depth.cells[cell].ids
-                } else {
-                    tile.layers.peel(simd, cell, Order { records: &tile.records, shaders: self.shaders })
-                };
-            }
-            let planes: [I32<S>; N] = by_sample(simd, |k| &cells[k]);
-            for sample in 0..N {
-                let group = self.group(block, &planes, sample);
-                if !group.lanes.any() {
+    fn sort<S: Simd, const N: usize>(&mut self, simd: S, tile: &Tile, centroid: bool, top: usize) -> Kinds {
+        let (buffer, origin) = (&tile.depth, [tile.origin[0], tile.origin[1] + top as i32]);
+        let centres = each!(k in 0 1 => F32::from_int(lane_grid::<S, 4>(simd)[k] + origin[k]) + 0.5);
+        let (mut kinds, mut count) = (Kinds::default(), 0);
+        self.queue.count = 0;
+        for column in SetBits((buffer.open | buffer.solid) >> top & 255) {
+            for block in [0, 1, ACROSS, ACROSS + 1] {
+                let (block, patch) = ((2 * column + block) % BLOCKS, (top + column) % 64);
+                let ([x, y], batch) = (corner(block), &mut self.batches[count % BLOCKS]);
+                if x as i32 >= tile.size[0] || (top + y) as i32 >= tile.size[1] {
                     continue;
                 }
-                let color = self.shade(planes[sample], &group);
-                let (alpha, mut weight) = (if last { 1.0.lanes(simd) } else { color[3] }, 0.0.lanes(simd));
-                for other in sample..N {
-                    let same = group.lanes & Mask(planes[other].simd_eq(planes[sample]));
-                    let stopped = (same & through[other].gt(OPAQUE)).select(through[other] * alpha, 0.0);
-                    (weight, through[other]) = (weight + stopped, through[other] - stopped);
+                let points = [centres[0] + x as f32, centres[1] + y as f32];
+                if buffer.solid >> patch & 1 != 0 {
+                    (batch.points, batch.only) = (Stored::new(points), Some(buffer.facets[patch].id));
+                } else if !tile.layers.is_empty()
+                    && (0..N).any(|k| tile.layers.covers(cell_of::<N>(top, block, k)))
+                {
+                    kinds.blended |= 1 << block;
+                    continue;
+                } else {
+                    let planes = block_ids::<S, N>(simd, &buffer.planes, top, block);
+                    let (id, mut different, mut signs) = (planes[0][0], I32::splat(simd, 0), planes[0]);
+                    for plane in planes {
+                        (different, signs) = (different | (plane ^ id), signs | plane);
+                    }
+                    if different.simd_eq(0).all_true() {
+                        if id == EMPTY {
+                            continue;
+                        }
+                        (batch.points, batch.only) = (Stored::new(points), Some(id));
+                    } else if N == 1 && negative(signs) == 0 {
+                        *batch = Batch { points: Stored::new(points), ids: planes[0].to_array(), only: None };
+                    } else {
+                        let (groups, lanes) = Groups::new(block, &planes, 0);
+                        let points = if centroid { groups.points(origin, true) } else { points };
+                        self.divide(block, &planes, lanes.select(groups.share(), 0.0));
+                        self.batches[count % BLOCKS] = first_batch(&planes, lanes, points);
+                        kinds.mixed |= 1 << block;
+                        kinds.gaps |= u64::from(negative(signs) != 0) << block;
+                    }
                 }
-                weight = weight * (1.0 / N as f32);
-                sum = [
-                    sum[0] + color[0] * weight,
-                    sum[1] + color[1] * weight,
-                    sum[2] + color[2] * weight,
-                    sum[3] + weight,
-                ];
-            }
-            let mut most = through[0];
-            for left in through {
-                most = most.max(left);
-            }
-            if last || !most.gt(OPAQUE).any() {
-                break;
+                (self.slots[block], kinds.shaded, count) =
+                    (count as u8, kinds.shaded | 1 << block, count + 1);
             }
         }
-        let left = 1.0 - sum[3];
-        self.colors.sums[block % WAITING] =
-            Stored::new(each!(k in 0 1 2 3 => sum[k] + left * self.backdrop.linear[k]));
+        kinds
     }
 
-    /// The pixel centres of a block.
+    /// Notes the shares of a mixed block's pixels, and queues all but their first groups.
     #[cfg_attr(optimized, inline(always))]
-    fn centres(&self, block: usize) -> [F32<S>; 2] {
-        const OFFSETS: [[f32; LANES]; 2] = [
-            each!(k in 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 => (k % 4) as f32 + 0.5),
-            each!(k in 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 => (k / 4) as f32 + 0.5),
-        ];
-        each!(k in 0 1 => F32::load(self.simd, &OFFSETS[k]) + (self.tile.origin[k] + corner(block)[k]) as f32)
-    }
-
-    /// Gathers the samples that show the same triangle as `sample` does.
-    #[cfg_attr(optimized, inline(always))]
-    fn group(&self, block: usize, planes: &[I32<S>; N], sample: usize) -> Group<S> {
-        let ids = planes[sample];
-        let mut lanes = ids.simd_ne(EMPTY);
-
-        // The count and the sums of x and y share an integer, ten bits each.
-        let term = |sample: usize| {
-            let [x, y] = Pattern::of(N).positions[sample];
-            1 | x << 10 | y << 20
-        };
-        let mut totals = I32::splat(self.simd, term(sample));
-        for (other, plane) in planes.iter().enumerate() {
-            if other < sample {
-                lanes &= ids.simd_ne(*plane);
-            } else if other > sample {
-                totals = ids.simd_eq(*plane).select(totals + term(other), totals);
-            }
+    fn divide<S: Simd, const N: usize>(&mut self, block: usize, planes: &[I32<S>; N], first_share: F32<S>) {
+        let mut empty = I32::splat(first_share.simd(), 0);
+        for &plane in planes {
+            empty -= plane >> 31;
         }
-        let (count, mut point) = (F32::from_int(totals & 1023), self.centres(block));
-        if N > 1 && self.backdrop.centroid {
-            let (scale, partial) = ((1.0 / 16.0) / count, count.lt(N as f32));
-            point = each!(k in 0 1 => {
-                let mean = F32::from_int((totals >> (10 + 10 * k as u32)) & 1023) * scale;
-                partial.select(point[k] + (mean - 0.5), point[k])
-            });
-        }
-        Group { lanes: Mask(lanes), share: count * (1.0 / N as f32), point }
-    }
-
-    /// Shades the lanes of a group, which must have one.
-    #[cfg_attr(optimized, inline(always))]
-    fn shade(&mut self, ids: I32<S>, group: &Group<S>) -> Rgba<S> {
-        let (simd, records, points) = (self.simd, &self.tile.records, Stored::new(group.point));
-        let id = ids[group.lanes.bits().trailing_zeros() as usize % LANES];
-        let ids = group.lanes.0.select(ids, I32::splat(simd, id));
-        let color = if ids.simd_eq(id).all_true() {
-            let mut color = Stored([[0.0; LANES]; 4]);
-            self.shaders.one(simd.level(), records.get(id), &points, &mut color);
-            color.load(simd)
+        self.shares[block] = Stored::new([first_share, F32::from_int(empty) * (1.0 / N as f32)]);
+        if N == 4 {
+            // Unrolled, the planes stay in registers.
+            each!(sample in 1 2 3 => self.queue.push(block, planes, sample % N));
         } else {
-            shade_each_draw(simd, self.shaders, records, &ids, &points)
-        };
-        each!(k in 0 1 2 3 => color[k].clamp(0.0, 1.0))
-    }
-
-    #[cfg_attr(optimized, inline(always))]
-    fn enqueue(&mut self, block: usize, planes: &[I32<S>; N], sample: usize) {
-        let (ids, group) = (planes[sample], self.group(block, planes, sample));
-        let (queue, lanes) = (&mut self.queue, group.lanes.0);
-        let slots = queue.count % LANES..queue.count % LANES + LANES;
-        let pixels = I32::from_fn(self.simd, |lane| lane as i32) + (block * LANES) as i32;
-        ids.compress(lanes).store_slice(&mut queue.ids[slots.clone()]);
-        pixels.compress(lanes).store_slice(&mut queue.pixels[slots.clone()]);
-        each!(k in 0 1 2 => {
-            [group.point[0], group.point[1], group.share][k].0.compress(lanes).store_slice(&mut queue.places[k][slots.clone()])
-        });
-        queue.count += group.lanes.bits().count_ones() as usize;
-        if queue.count >= LANES {
-            self.flush(self.simd);
+            for sample in 1..N {
+                self.queue.push(block, planes, sample);
+            }
         }
     }
 
-    /// Shades up to sixteen waiting fragments, and adds them to their pixels.
+    /// Shades a run of queued groups, and adds them to their pixels.
+    #[cfg_attr(optimized, inline(always))]
+    fn add_queued<S: Simd, const N: usize>(
+        &mut self,
+        simd: S,
+        records: &Records,
+        finish: &Finish,
+        origin: [i32; 2],
+        first: usize,
+    ) {
+        let count = (self.queue.count - first).min(RUN * LANES);
+        let [groups, ids] = each!(k in 0 1 => {
+            &[&self.queue.groups, &self.queue.ids][k][first..].as_chunks::<LANES>().0[..count.div_ceil(LANES)]
+        });
+        for (index, batch) in self.batches[..ids.len()].iter_mut().enumerate() {
+            let lanes = Mask::from_bits(simd, (1 << (count - index * LANES).min(LANES)) - 1);
+            let points =
+                Groups::<S, N>(I32::load_array_ref(simd, &groups[index])).points(origin, finish.centroid);
+            *batch = Batch::new(I32::load_array_ref(simd, &ids[index]), lanes, points);
+        }
+        finish.shaders.shade(simd.level(), records, &self.batches[..ids.len()], &mut self.queued);
+
+        for (index, (color, groups)) in self.queued.iter_mut().zip(groups).enumerate() {
+            let share = Groups::<S, N>(I32::load_array_ref(simd, groups)).share();
+            each!(k in 0 1 2 => color.0[k] = (F32::load(simd, &color.0[k]).clamp(0.0, 1.0) * share).to_array());
+            for (lane, &group) in groups.iter().enumerate().take(count - index * LANES) {
+                let slot = usize::from(self.slots[group as usize / LANES % BLOCKS]) % BLOCKS;
+                each!(k in 0 1 2 => self.sums[slot].0[k][group as usize % LANES] += color.0[k][lane]);
+            }
+        }
+    }
+
+    /// Encodes the sums as sRGB with straight alpha, and writes the band.
     #[simd]
-    #[inline(never)]
-    fn flush(&mut self, simd: S) {
-        let count = self.queue.count.min(LANES);
-        if count == 0 {
-            return;
+    fn write<S: Simd>(&mut self, simd: S, kinds: &Kinds, finish: &Finish, rows: &mut [&mut [[u8; 4]]]) {
+        let (background, filled) =
+            (I32::splat(simd, i32::from_le_bytes(finish.background)), kinds.shaded | kinds.blended);
+        if filled != (1 << BLOCKS) - 1 {
+            self.pixels.as_flattened_mut().fill(finish.background);
         }
-        let [x, y, share] = each!(k in 0 1 2 => F32::load(simd, &self.queue.places[k].as_chunks().0[0]));
-        let group = Group { lanes: Mask::from_bits(simd, (1 << count) - 1), share, point: [x, y] };
-        let color = self.shade(I32::from_slice(simd, &self.queue.ids[..LANES]), &group);
-        let color = each!(k in 0 1 2 => (color[k] * share).to_array());
-        for (lane, &pixel) in self.queue.pixels[..count].iter().enumerate() {
-            let sums = &mut self.colors.sums[pixel as usize / LANES % WAITING].0;
-            each!(k in 0 1 2 => sums[k][pixel as usize % LANES] += color[k][lane]);
+        let sheer = if finish.background[3] == 255 { 0 } else { kinds.gaps | kinds.blended };
+        for block in SetBits(filled) {
+            let [mut r, mut g, mut b, a] =
+                self.sums[usize::from(self.slots[block % BLOCKS]) % BLOCKS].load(simd);
+            let packed = if sheer >> block & 1 == 0 {
+                pack([r, g, b]) | 255 << 24
+            } else {
+                let (scale, alpha) = (1.0 / a, (a.clamp(0.0, 1.0) * 255.0 + 0.5).truncate());
+                (r, g, b) = (r * scale, g * scale, b * scale);
+                alpha.simd_eq(0).select(background, pack([r, g, b]) | alpha << 24)
+            };
+            let ([x, y], packed) = (corner(block), split(F32::from_bits(packed)));
+            each!(row in 0 1 2 3 => packed[row].to_bytes().store_slice(self.pixels[y + row][x..x + 4].as_flattened_mut()));
         }
-        let queue = &mut self.queue;
-        queue.count -= count;
-        queue.ids.copy_within(LANES.., 0);
-        queue.pixels.copy_within(LANES.., 0);
-        queue.places.iter_mut().for_each(|values| values.copy_within(LANES.., 0));
-    }
-
-    /// Encodes premultiplied sums as sRGB with straight alpha.
-    #[cfg_attr(optimized, inline(always))]
-    fn finish(&mut self, block: usize, [r, g, b, a]: Rgba<S>) {
-        let packed = if self.backdrop.encoded[3] == 255 {
-            pack([r, g, b], I32::splat(self.simd, 255))
-        } else {
-            let (scale, alpha) = (1.0 / a, (a.clamp(0.0, 1.0) * 255.0 + 0.5).truncate());
-            let background = I32::splat(self.simd, i32::from_le_bytes(self.backdrop.encoded));
-            alpha.simd_eq(0).select(background, pack([r * scale, g * scale, b * scale], alpha))
-        };
-        self.store(block, packed);
-    }
-
-    #[cfg_attr(optimized, inline(always))]
-    fn store(&mut self, block: usize, packed: I32<S>) {
-        let ([x, y], packed) = (corner(block % WAITING).map(|pixel| pixel as usize), packed.to_array());
-        each!(row in 0 1 2 3 => {
-            let four = each!(k in 0 1 2 3 => packed[4 * row + k].to_le_bytes());
-            self.colors.pixels[y + row][x..x + 4].copy_from_slice(&four);
-        });
+        for (row, source) in rows.iter_mut().zip(&self.pixels) {
+            match row.first_chunk_mut() {
+                Some(whole) => *whole = *source,
+                None => row.copy_from_slice(&source[..row.len()]),
+            }
+        }
     }
 }
 
-/// A block's first pixel in its tile.
+/// The batch of a mixed block. If no first sample shows a triangle, it shades any other for nothing.
 #[cfg_attr(optimized, inline(always))]
-fn corner(block: usize) -> [i32; 2] {
-    [(block % ACROSS) as i32 * BLOCK, (block / ACROSS) as i32 * BLOCK]
+fn first_batch<S: Simd, const N: usize>(planes: &[I32<S>; N], lanes: Mask<S>, points: [F32<S>; 2]) -> Batch {
+    let mut ids = planes[0];
+    if lanes.any() {
+        return Batch::new(ids, lanes, points);
+    }
+    for &plane in planes {
+        ids = max_int(ids, plane);
+    }
+    Batch::new(ids, Mask(ids.simd_ge(0)), points)
 }
 
 #[cfg_attr(optimized, inline(always))]
-fn pack<S: Simd>([r, g, b]: [F32<S>; 3], alpha: I32<S>) -> I32<S> {
-    encode(r) | encode(g) << 8 | encode(b) << 16 | alpha << 24
+fn pack<S: Simd>([r, g, b]: [F32<S>; 3]) -> I32<S> {
+    encode(r) | encode(g) << 8 | encode(b) << 16
 }

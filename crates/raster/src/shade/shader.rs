@@ -1,11 +1,12 @@
 //! The programmable stage, and what it can ask about its fragments.
 
 use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
 
 use crate::lanes::gather::rows;
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, Gradient, Mask, Operand};
-use crate::visibility::record::Record;
+use crate::lanes::vector::{F32, Gradient, I32, LANES, Mask, Operand, Stored};
+use crate::visibility::record::{Record, Records};
 
 /// Colours fragments, sixteen at a time. Its fields are its uniforms, attributes and textures.
 ///
@@ -33,31 +34,49 @@ pub trait Shader: Sync {
 
 /// Sixteen points on primitives of one draw. They need not be neighbours in the picture.
 pub struct Fragments<S: Simd> {
-    record: Record<S>,
     pixel: [F32<S>; 2],
     /// Of the second and third corners.
-    weights: [F32<S>; 2],
-    w: F32<S>,
+    weights: Gradient<S, 2>,
+    pub(crate) vertices: [I32<S>; 3],
+    pub(crate) draws: I32<S>,
+    /// With the sign bit set on a front face.
+    primitive: I32<S>,
     /// Whether all lanes show one primitive, whose attributes then need no gather.
-    uniform: bool,
+    pub(crate) uniform: bool,
 }
 
 impl<S: Simd> Fragments<S> {
+    /// Points on one triangle. Not inlined, so that a shader finds these in memory and keeps its registers.
+    #[simd]
+    #[inline(never)]
+    pub(crate) fn on_one(simd: S, records: &Records, id: i32, points: &Stored<2>) -> Self {
+        Self::new(records.get(id).splat(simd), points.load(simd), true)
+    }
+
+    /// Points on the triangle that each lane names.
+    #[simd]
+    #[inline(never)]
+    pub(crate) fn on_many(simd: S, records: &Records, ids: &[i32; LANES], points: &Stored<2>) -> Self {
+        Self::new(records.gather(simd, ids), points.load(simd), false)
+    }
+
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn new(record: Record<S>, pixel: [F32<S>; 2], uniform: bool) -> Self {
-        let [x, y] = each!(k in 0 1 => pixel[k] - record.origin[k]);
-        let [second, third, inverse_w] = each!(k in 0 1 2 => {
-            let [value, dx, dy] = record.planes[k];
-            value + dx * x + dy * y
-        });
+    fn new(record: Record<S>, pixel: [F32<S>; 2], uniform: bool) -> Self {
+        let Record { origin, planes, vertices, draw: draws, primitive } = record;
+        let [x, y] = each!(k in 0 1 => pixel[k] - origin[k]);
+        let [second, third, inverse_w] =
+            each!(k in 0 1 2 => planes[k][0] + planes[k][1] * x + planes[k][2] * y);
         let w = 1.0 / inverse_w;
-        Self { record, pixel, weights: [second * w, third * w], w, uniform }
+        let value = [second * w, third * w];
+        let [dx, dy] =
+            each!(axis in 1 2 => each!(k in 0 1 => (planes[k][axis] - value[k] * planes[2][axis]) * w));
+        Self { pixel, weights: Gradient { value, dx, dy }, vertices, draws, primitive, uniform }
     }
 
     /// Sixteen copies of `value`.
     #[cfg_attr(optimized, inline(always))]
     pub fn splat(&self, value: f32) -> F32<S> {
-        self.w.splat(value)
+        self.pixel[0].splat(value)
     }
 
     /// x and y in pixels, from the picture's top left corner.
@@ -69,7 +88,7 @@ impl<S: Simd> Fragments<S> {
     /// Where a triangle is seen counter-clockwise. Lines and points always are.
     #[cfg_attr(optimized, inline(always))]
     pub fn is_front(&self) -> Mask<S> {
-        Mask(self.record.primitive.simd_lt(0))
+        Mask(self.primitive.simd_lt(0))
     }
 
     /// A vertex attribute, with perspective correction. A vertex past the slice's end has zeros.
@@ -98,18 +117,18 @@ impl<S: Simd> Fragments<S> {
     #[cfg_attr(optimized, inline(always))]
     pub fn corners<const N: usize>(&self, attribute: &[[f32; N]]) -> [[F32<S>; N]; 3] {
         if self.uniform {
-            each!(k in 0 1 2 => self.fetch(attribute, self.record.vertices[k][0]))
+            each!(k in 0 1 2 => self.fetch(attribute, self.vertices[k][0]))
         } else {
-            rows(self.w.simd(), attribute, &self.record.vertices)
+            rows(self.pixel[0].simd(), attribute, &self.vertices)
         }
     }
 
     /// The barycentric weights of the primitive's three corners.
     #[cfg_attr(optimized, inline(always))]
     pub fn weights(&self) -> Gradient<S, 3> {
-        let ([second, third], planes) = (self.weights, &self.record.planes);
-        let [dx, dy] = each!(axis in 1 2 => {
-            let [b, c] = each!(k in 0 1 => (planes[k][axis] - self.weights[k] * planes[2][axis]) * self.w);
+        let Gradient { value: [second, third], dx, dy } = self.weights;
+        let [dx, dy] = each!(k in 0 1 => {
+            let [b, c] = [dx, dy][k];
             [-(b + c), b, c]
         });
         Gradient { value: [1.0 - second - third, second, third], dx, dy }
@@ -118,9 +137,9 @@ impl<S: Simd> Fragments<S> {
     /// The value that belongs to each fragment's primitive, or zero past the slice's end.
     #[cfg_attr(optimized, inline(always))]
     pub fn per_primitive<T: Copy + Into<f32>>(&self, values: &[T]) -> F32<S> {
-        let primitives = (self.record.primitive & i32::MAX).to_array();
+        let primitives = (self.primitive & i32::MAX).to_array();
         let values = primitives.map(|index| values.get(index as usize).map_or(0.0, |&value| value.into()));
-        F32::load(self.w.simd(), &values)
+        F32::load(self.pixel[0].simd(), &values)
     }
 
     #[cfg_attr(optimized, inline(always))]
@@ -128,7 +147,7 @@ impl<S: Simd> Fragments<S> {
         let mut out = [self.splat(0.0); N];
         if let Some(row) = attribute.get(vertex as u32 as usize) {
             for k in 0..N {
-                out[k] = row[k].lanes(self.w.simd());
+                out[k] = row[k].lanes(self.pixel[0].simd());
             }
         }
         out

@@ -1,225 +1,146 @@
-//! A tile's visibility buffer: each sample's depth and triangle, and a coarse depth over them.
+//! The depth test, on sixteen samples of a plane.
+//!
+//! Each of a pixel's samples is in a plane of its own, so one kernel serves every sample count, and
+//! it can start at any pixel: a small triangle wastes few lanes.
 
-use crate::geometry::samples::Pattern;
-use crate::geometry::screen::{Rect, TILE};
-use crate::lanes::gather::join;
+use fearless_simd::{f32x4, f32x8, prelude::*};
+
+use crate::geometry::screen::TILE;
+use crate::lanes::gather::{join, split};
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, I32, LANES, Mask, Operand, SetBits};
-use crate::visibility::record::{Judge, Records};
+use crate::lanes::vector::{F32, LANES, Mask, SetBits, lane_grid};
+use crate::visibility::ties::{EMPTY, Order};
 
-use fearless_simd::{f32x4, i32x4, prelude::*};
+/// Samples past a tile's right and bottom edge. They are nearer than anything, so a kernel that runs
+/// over the edge changes nothing.
+pub(crate) const MARGIN: usize = 8;
 
-/// The id of a sample that shows the background.
-pub(crate) const EMPTY: i32 = -1;
+const LENGTH: usize = TILE as usize + MARGIN;
 
-/// The order of a tile's triangles, which settles ties in depth.
-#[derive(Clone, Copy)]
-pub(crate) struct Order<'a> {
-    pub(crate) records: &'a Records,
-    pub(crate) shaders: &'a dyn Judge,
-}
+/// Words from a sample to the one below it.
+pub(crate) const STRIDE: usize = 2 * LENGTH;
 
-impl Order<'_> {
-    fn is_earlier(self, a: i32, b: i32) -> bool {
-        let key = |id| {
-            let line = self.records.get(id);
-            (self.shaders.rank(line), line.draw(), line.primitive())
-        };
-        key(a) < key(b)
-    }
-}
+/// A depth that passes no test, for a sample that is not covered.
+pub(crate) const MISSED: f32 = f32::NEG_INFINITY;
 
-/// Sixteen samples.
-#[derive(Clone, Copy)]
+/// Depths, then the triangles' ids as the bits of floats.
+pub(crate) type Row = [[f32; LENGTH]; 2];
+
+/// One sample of each pixel of a tile.
+#[derive(Clone)]
 #[repr(align(64))]
-pub(crate) struct Cell {
-    pub(crate) depth: [f32; LANES],
-    pub(crate) ids: [i32; LANES],
+pub(crate) struct Plane(pub(crate) [Row; LENGTH]);
+
+impl Plane {
+    pub(crate) const NEAREST: Self = Self([[[f32::MAX; LENGTH]; 2]; LENGTH]);
 }
 
-impl Cell {
-    pub(crate) const CLEAR: Self = Self { depth: [f32::MIN; LANES], ids: [EMPTY; LANES] };
-
-    /// The depth test: the `covered` samples where triangle `id` is closer, or as close and earlier.
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn test<S: Simd>(&self, covered: Mask<S>, z: F32<S>, id: i32, order: Order) -> Mask<S> {
-        let depth = F32::load(z.simd(), &self.depth);
-        let (closer, tied) = (covered & z.gt(depth), covered & z.eq(depth));
-        if tied.any() {
-            closer | Mask::from_bits(z.simd(), self.ties_won(tied.bits(), id, order))
-        } else {
-            closer
-        }
-    }
-
-    /// Triangles arrive nearest cluster first, so their order has to be looked up.
-    #[cold]
-    fn ties_won(&self, tied: u64, id: i32, order: Order) -> u64 {
-        let wins = |&lane: &usize| self.ids[lane] != EMPTY && order.is_earlier(id, self.ids[lane]);
-        SetBits(tied).filter(wins).map(|lane| 1 << lane).sum()
-    }
-
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn write<S: Simd>(&mut self, samples: Mask<S>, z: F32<S>, id: i32) {
-        let simd = z.simd();
-        self.depth = samples.select(z, F32::load(simd, &self.depth)).to_array();
-        self.ids = samples.0.select(I32::splat(simd, id), I32::load_array_ref(simd, &self.ids)).to_array();
-    }
-}
-
-/// Where a tile's cells are. Rows have a spare cell, or they would all share one cache set.
+/// A triangle's depth, as a plane.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Layout {
-    pub(crate) shift: [u32; 2],
-    pub(crate) stride: usize,
+pub(crate) struct Facet {
+    /// The farthest corner, where depth has the most precision to lose: x and y from the tile's, and depth.
+    pub(crate) anchor: [f32; 3],
+    /// The change for each fixed-point unit along x and y.
+    pub(crate) slope: [f32; 2],
+    pub(crate) nearest: f32,
+    pub(crate) id: i32,
 }
 
-impl Layout {
-    pub(crate) const fn new(pattern: &Pattern) -> Self {
-        Self { shift: pattern.shift, stride: (TILE >> pattern.shift[0]) as usize + 1 }
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        self.stride * (TILE >> self.shift[1]) as usize
-    }
-
-    /// The first cell that `rect` touches, and how many it touches across and down.
+impl Facet {
+    /// The depth at x and y from the anchor. Every path must round as this does, or equal triangles
+    /// would not tie. The limit keeps rounding from lifting it above what occlusion culling relies on.
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn cells(&self, rect: Rect) -> (usize, [usize; 2]) {
-        let [x, y] = each!(k in 0 1 => (rect.low[k] >> self.shift[k]) as usize);
-        let [right, bottom] = each!(k in 0 1 => (rect.high[k] >> self.shift[k]) as usize);
-        (y * self.stride + x, [right - x + 1, bottom - y + 1])
+    pub(crate) fn depth<S: Simd>(&self, x: F32<S>, y: F32<S>) -> F32<S> {
+        (x * self.slope[0] + (y * self.slope[1] + self.anchor[2])).min(self.nearest)
     }
 
-    /// The `k`th cell of the block whose first is `first`. A block has one for each sample.
+    /// From the anchor to the lanes of a window that is `WIDTH` wide and starts at `start` sixteenths.
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn in_block(&self, first: usize, k: usize) -> usize {
-        let across = 2 - self.shift[0];
-        first + (k >> across) * self.stride + (k & ((1 << across) - 1))
+    pub(crate) fn offsets<S: Simd, const WIDTH: i32>(&self, simd: S, start: [i32; 2]) -> [F32<S>; 2] {
+        let grid = lane_grid::<S, WIDTH>(simd);
+        each!(k in 0 1 => F32::from_int(grid[k] << 8) + ((start[k] << 4) as f32 - self.anchor[k]))
     }
 }
 
-/// A tile's samples.
-pub(crate) struct DepthBuffer {
-    pub(crate) cells: Vec<Cell>,
-    pub(crate) layout: Layout,
-    /// The patches that have been cleared. The others show the background, whatever they hold.
-    pub(crate) open: u64,
-    /// No sample of a patch will end up farther than this.
-    farthest: [f32; 64],
-    /// The patches that may have been drawn to since `farthest` was worked out.
-    stale: u64,
-}
-
-impl Default for DepthBuffer {
-    fn default() -> Self {
-        Self { cells: Vec::new(), layout: Layout::default(), open: 0, farthest: [f32::MIN; 64], stale: 0 }
-    }
-}
-
-impl DepthBuffer {
-    pub(crate) fn reset(&mut self, pattern: &Pattern) {
-        let (mut cells, layout) = (std::mem::take(&mut self.cells), Layout::new(pattern));
-        cells.resize(layout.len(), Cell::CLEAR);
-        *self = Self { cells, layout, ..Self::default() };
-    }
-
-    /// Makes `patches` ready to be drawn to.
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn open(&mut self, patches: u64) {
-        for patch in SetBits(patches & !self.open) {
-            let (first, [across, down]) = self.layout.cells(Rect::patch(patch));
-            for row in 0..down {
-                self.cells[first + row * self.layout.stride..][..across].fill(Cell::CLEAR);
-            }
+/// Sixteen depths and ids in `ROWS` rows, which is 2 or 4, from column `x`.
+#[cfg_attr(optimized, inline(always))]
+pub(crate) fn load_window<S: Simd, const ROWS: usize>(simd: S, rows: &[Row; ROWS], x: usize) -> [F32<S>; 2] {
+    let x = x % TILE as usize;
+    each!(field in 0 1 => {
+        let from = each!(k in 0 1 2 3 => &rows[k % ROWS][field][x..]);
+        if ROWS == 2 {
+            F32(f32x8::from_slice(simd, &from[0][..8]).combine(f32x8::from_slice(simd, &from[1][..8])))
+        } else {
+            join(each!(k in 0 1 2 3 => f32x4::from_slice(simd, &from[k][..4])))
         }
-        self.open |= patches;
-    }
+    })
+}
 
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn mark_stale(&mut self, patches: u64) {
-        self.stale |= patches;
-    }
-
-    /// Whether something no nearer than `nearest` would be hidden in all of `patches`.
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn hides_all<S: Simd>(&mut self, simd: S, patches: u64, nearest: f32) -> bool {
-        let doubtful = patches & !self.known_to_hide(simd, nearest);
-        if doubtful & !self.stale != 0 {
-            return false;
-        }
-        for patch in SetBits(doubtful) {
-            self.refresh(simd, 1 << patch);
-            if self.farthest[patch] <= nearest {
-                return false;
-            }
-        }
-        true
-    }
-
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn known_to_hide<S: Simd>(&self, simd: S, nearest: f32) -> u64 {
-        self.hidden(&[nearest.lanes(simd); 4])
-    }
-
-    /// The patches that are known to hide something no nearer than a depth for each.
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn hidden<S: Simd>(&self, nearest: &PerPatch<S>) -> u64 {
-        let (rows, _) = self.farthest.as_chunks();
-        patch_set(each!(k in 0 1 2 3 => F32::load(nearest[k].simd(), &rows[k]).gt(nearest[k])))
-    }
-
-    /// Notes that `patches` will be covered by something no farther than a depth for each.
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn promise<S: Simd>(&mut self, patches: u64, farthest: &PerPatch<S>) {
-        let (rows, _) = self.farthest.as_chunks_mut();
+/// The reverse of [`load_window`].
+#[cfg_attr(optimized, inline(always))]
+pub(crate) fn store_window<S: Simd, const ROWS: usize>(
+    rows: &mut [Row; ROWS],
+    x: usize,
+    [depth, ids]: [F32<S>; 2],
+) {
+    let x = x % TILE as usize;
+    if ROWS == 2 {
+        let (depth, ids): ([_; 2], [_; 2]) = (depth.0.split().into(), ids.0.split().into());
+        each!(k in 0 1 => {
+            depth[k].store_slice(&mut rows[k][0][x..x + 8]);
+            ids[k].store_slice(&mut rows[k][1][x..x + 8]);
+        });
+    } else {
+        let (depth, ids) = (split(depth), split(ids));
         each!(k in 0 1 2 3 => {
-            let simd = farthest[k].simd();
-            let old = F32::load(simd, &rows[k]);
-            rows[k] = Mask::from_bits(simd, patches >> (16 * k)).select(farthest[k].max(old), old).to_array();
+            depth[k].store_slice(&mut rows[k % ROWS][0][x..x + 4]);
+            ids[k].store_slice(&mut rows[k % ROWS][1][x..x + 4]);
         });
     }
+}
 
-    /// Brings what is known of `patches` up to date.
+/// Tests and writes windows, and notes whether any sample passed.
+pub(crate) struct DepthTest<'a, S: Simd> {
+    order: &'a Order<'a>,
+    passed: Mask<S>,
+}
+
+impl<'a, S: Simd> DepthTest<'a, S> {
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn refresh<S: Simd>(&mut self, simd: S, patches: u64) {
-        for patch in SetBits(patches & self.stale) {
-            let (first, [across, down]) = self.layout.cells(Rect::patch(patch));
-            let mut least = F32::load(simd, &self.cells[first].depth);
-            for row in 0..down {
-                for cell in &self.cells[first + row * self.layout.stride..][..across] {
-                    least = least.min(F32::load(simd, &cell.depth));
-                }
-            }
-            self.farthest[patch] = self.farthest[patch].max(least.0.reduce_min());
+    pub(crate) fn new(simd: S, order: &'a Order<'a>) -> Self {
+        Self { order, passed: Mask::from_bits(simd, 0) }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn draw<const ROWS: usize>(&mut self, rows: &mut [Row; ROWS], x: usize, z: F32<S>, id: i32) {
+        let [depth, ids] = load_window(z.simd(), rows, x);
+        let (closer, tied) = (z.gt(depth), z.eq(depth));
+        store_window(rows, x, [z.max(depth), closer.select(f32::from_bits(id as u32), ids)]);
+        self.passed = self.passed | closer;
+        if tied.any() {
+            settle(rows, x, tied.bits(), id, self.order);
+            self.passed = Mask::from_bits(z.simd(), !0);
         }
-        self.stale &= !patches;
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn passed(&self) -> bool {
+        self.passed.any()
     }
 }
 
-/// A value for each patch of a tile, in rows.
-pub(crate) type PerPatch<S> = [F32<S>; 4];
-
-#[cfg_attr(optimized, inline(always))]
-pub(crate) fn patch_set<S: Simd>(masks: [Mask<S>; 4]) -> u64 {
-    masks[0].bits() | masks[1].bits() << 16 | masks[2].bits() << 32 | masks[3].bits() << 48
-}
-
-/// A block's ids with a pixel in each lane, for each sample; `cells` gives those of its `k`th cell.
-#[cfg_attr(optimized, inline(always))]
-pub(crate) fn by_sample<'a, S: Simd, const N: usize>(
-    simd: S,
-    cells: impl Fn(usize) -> &'a [i32; LANES],
-) -> [I32<S>; N] {
-    let mut planes = [I32::load_array_ref(simd, cells(0)); N];
-    for (sample, plane) in planes.iter_mut().enumerate() {
-        if N == 4 {
-            let rows: [f32x4<S>; 4] =
-                each!(k in 0 1 2 3 => i32x4::from_slice(simd, &cells(k)[4 * sample..][..4]).bitcast());
-            *plane = join(rows).to_bits();
-        } else if N == LANES {
-            *plane = I32::from_fn(simd, |pixel| cells(pixel)[sample]);
+#[cold]
+#[inline(never)]
+fn settle(rows: &mut [Row], x: usize, tied: u64, id: i32, order: &Order) {
+    let (width, mut last) = (LANES / rows.len(), (EMPTY, false));
+    for lane in SetBits(tied) {
+        let slot = &mut rows[lane / width][1][x + lane % width];
+        let holder = slot.to_bits() as i32;
+        if holder != last.0 {
+            last = (holder, order.wins(id, holder));
+        }
+        if last.1 {
+            *slot = f32::from_bits(id as u32);
         }
     }
-    planes
 }

@@ -3,8 +3,9 @@
 use fearless_simd::prelude::*;
 
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, I32, LANES, Mask};
-use crate::visibility::depth::{Cell, EMPTY, Order};
+use crate::lanes::vector::{F32, I32, LANES, Mask, Operand};
+use crate::visibility::cell::Cell;
+use crate::visibility::ties::{EMPTY, Order};
 
 /// Peeling takes time with the square of the layers, so it stops here.
 pub(crate) const MOST_LAYERS: usize = 256;
@@ -33,7 +34,7 @@ impl Layers {
             self.heads.clear();
             self.stamps.clear();
         }
-        self.heads.resize(cells, END);
+        self.heads.resize(cells.max(self.heads.len()), END);
     }
 
     #[cfg_attr(optimized, inline(always))]
@@ -54,29 +55,29 @@ impl Layers {
 
     /// Takes each sample's nearest triangle out of a cell's list, and gives their ids.
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn peel<S: Simd>(&mut self, simd: S, cell: usize, order: Order) -> [i32; LANES] {
+    pub(crate) fn peel<S: Simd>(&mut self, simd: S, cell: usize, order: &Order) -> [i32; LANES] {
         if !self.covers(cell) {
             return [EMPTY; LANES];
         }
-        let (mut layer, mut at) = (Cell::CLEAR, self.heads[cell]);
+        let (mut layer, mut at) =
+            (Cell { depth: f32::MIN.lanes(simd), ids: I32::splat(simd, EMPTY) }, self.heads[cell]);
         while let Some(stamp) = self.stamps.get(at as usize) {
             let z = F32::load(simd, &stamp.depth);
             let nearer = layer.test(Mask::from_bits(simd, stamp.samples.into()), z, stamp.id, order);
-            layer.write(nearer, z, stamp.id);
+            layer = layer.with(nearer, z, stamp.id);
             at = stamp.next;
         }
 
         // Link the stamps that have samples left into a new list.
-        let ids = I32::load_array_ref(simd, &layer.ids);
         let mut at = std::mem::replace(&mut self.heads[cell], END);
         while let Some(stamp) = self.stamps.get_mut(at as usize) {
-            stamp.samples &= !ids.simd_eq(stamp.id).to_bitmask() as u16;
+            stamp.samples &= !layer.ids.simd_eq(stamp.id).to_bitmask() as u16;
             let next = stamp.next;
             if stamp.samples != 0 {
                 stamp.next = std::mem::replace(&mut self.heads[cell], at);
             }
             at = next;
         }
-        layer.ids
+        layer.ids.to_array()
     }
 }

@@ -1,150 +1,100 @@
-//! From a packet of primitives to triangles on the screen.
+//! From a packet of primitives to triangles and points on the screen.
 
 use fearless_simd_macros::simd;
-use nearplane_projection::glam::{DVec4, Vec2};
+use nearplane_projection::glam::DVec4;
 
-use crate::geometry::clip::{Corner, GUARD, LEAST_W, Polygon};
-use crate::geometry::draw::{Placed, SUBPIXELS, transform};
+use crate::geometry::clip::{Corner, GUARD, Polygon};
+use crate::geometry::draw::Coverage;
 use crate::geometry::mesh::Packet;
+use crate::geometry::project::{Corners, Homogeneous};
+use crate::geometry::screen::{Rect, TILE};
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, LANES, Mask, Operand, SetBits};
-use crate::visibility::setup::{Target, Triangles};
+use crate::lanes::vector::{F32, LANES, SetBits};
+use crate::visibility::route::{draw_points, draw_triangles};
+use crate::visibility::tile::{Names, Target};
 
-/// Draws the `lanes` of a packet. `inside` says that none of them needs clipping.
+/// Draws some lanes of a packet.
 #[cfg_attr(optimized, inline(always))]
-pub(crate) fn draw_packet<S: Simd>(simd: S, target: &mut Target, packet: &Packet, lanes: u64, inside: bool) {
-    let placed = target.placed;
-    let clip = each!(corner in 0 1 2 => {
-        let position = each!(axis in 0 1 2 => F32::load(simd, &packet.positions[corner][axis]));
-        each!(k in 0 1 2 3 => transform(placed.rows[k], position))
-    });
-    let whole = match (placed.mesh.corners, inside) {
-        (3, true) => lanes,
-        (3, false) => lanes & (is_inside(clip[0]) & is_inside(clip[1]) & is_inside(clip[2])).bits(),
-        _ => 0,
-    };
+pub(crate) fn draw_packet<S: Simd>(simd: S, target: &mut Target, packet: &Packet, lanes: u64) {
+    let clip = Homogeneous::new(simd, target.placed, packet);
+    let whole = if target.entry.inside { lanes } else { lanes & clip.inside() };
     if whole != 0 {
-        let inverse_w = each!(k in 0 1 2 => 1.0 / clip[k][3]);
-        let (zero, one) = (0.0.lanes(simd), 1.0.lanes(simd));
-        let triangles = Triangles {
-            lanes: whole,
-            x: each!(k in 0 1 2 => (clip[k][0] * inverse_w[k]).round()),
-            y: each!(k in 0 1 2 => (clip[k][1] * inverse_w[k]).round()),
-            z: each!(k in 0 1 2 => clip[k][2] * inverse_w[k]),
-            inverse_w,
-            weights: [[zero, one, zero], [zero, zero, one]],
-        };
-        target.draw(simd, &triangles, &packet.vertices, &packet.primitives);
+        let names = Names { vertices: &packet.vertices, primitives: &packet.primitives };
+        draw_corners(simd, target, &clip.divided(), names, whole);
     }
     if whole != lanes {
-        draw_one_by_one(simd, target, packet, &clip, lanes & !whole);
+        draw_clipped(simd, target, packet, lanes & !whole);
     }
 }
 
-/// The clipper's own test, so that a shared corner is inside for both or for neither.
 #[cfg_attr(optimized, inline(always))]
-fn is_inside<S: Simd>([x, y, z, w]: [F32<S>; 4]) -> Mask<S> {
-    let band = w * GUARD;
-    x.abs().le(band) & y.abs().le(band) & z.ge(0.0) & z.le(w) & w.ge(LEAST_W) & band.lt(f32::MAX)
+fn draw_corners<S: Simd>(simd: S, target: &mut Target, corners: &Corners<S>, names: Names, lanes: u64) {
+    if target.placed.mesh.corners == 3 {
+        draw_triangles(simd, target, corners, names, lanes);
+    } else {
+        draw_marks(simd, target, corners, names, lanes);
+    }
 }
 
-/// Lines, points, and triangles that need clipping.
+/// Lines and points.
 #[simd]
 #[inline(never)]
-fn draw_one_by_one<S: Simd>(
-    simd: S,
-    target: &mut Target,
-    packet: &Packet,
-    clip: &[[F32<S>; 4]; 3],
-    mut lanes: u64,
-) {
-    // Drop what is wholly outside one plane of the tile's own frustum.
-    let placed = target.placed;
-    let margin = placed.overhang() + SUBPIXELS;
-    let [x, y] = each!(k in 0 1 => {
-        let start = target.tile.fixed[k] as f32;
-        [start - margin, start + target.tile.size[k] as f32 * SUBPIXELS + margin]
-    });
-    for (axis, [low, high]) in [x, y, [0.0, 1.0]].into_iter().enumerate() {
-        let below = each!(k in 0 1 2 => clip[k][axis].lt(clip[k][3] * low));
-        let above = each!(k in 0 1 2 => clip[k][axis].gt(clip[k][3] * high));
-        lanes &= !((below[0] & below[1] & below[2]) | (above[0] & above[1] & above[2])).bits();
+fn draw_marks<S: Simd>(simd: S, target: &mut Target, corners: &Corners<S>, names: Names, lanes: u64) {
+    if target.placed.mesh.corners == 1 && target.coverage == Coverage::Opaque {
+        return draw_points(simd, target, [corners.x[0], corners.y[0], corners.z[0]], names, lanes);
     }
+    for second_half in [false, true] {
+        draw_triangles(simd, target, &corners.widened(target.placed.radius, second_half), names, lanes);
+    }
+}
+
+/// Clips primitives one by one.
+#[simd]
+#[inline(never)]
+fn draw_clipped<S: Simd>(simd: S, target: &mut Target, packet: &Packet, lanes: u64) {
+    let (placed, clip) = (target.placed, Homogeneous::new(simd, target.placed, packet));
+    let lanes = lanes & !clip.outside(placed, Rect::square(target.tile.from_middle, TILE));
     if lanes == 0 {
         return;
     }
-
     let mut pieces = Pieces::default();
     for lane in SetBits(lanes) {
         let positions =
-            each!(k in 0 1 2 => DVec4::from(each!(axis in 0 1 2 3 => clip[k][axis].0[lane].into())));
+            each!(k in 0 1 2 => DVec4::from(each!(axis in 0 1 2 3 => clip.0[k][axis].0[lane].into())));
         let polygon = Polygon::clipped(&positions[..placed.mesh.corners]);
-        let Some(first) = polygon.corners().first().map(Projected::new) else { continue };
-        if pieces.count + polygon.corners().len().max(2) > LANES {
+        let [first, rest @ ..] = polygon.corners() else { continue };
+        if pieces.count + rest.len().max(1) > LANES {
             pieces.flush(simd, target);
         }
         if placed.mesh.corners == 3 {
-            for pair in polygon.corners()[1..].windows(2) {
-                pieces.push([first, Projected::new(&pair[0]), Projected::new(&pair[1])], packet, lane);
-            }
+            rest.windows(2).for_each(|pair| pieces.push([first, &pair[0], &pair[1]], packet, lane));
         } else {
-            let [a, b, c, d] = widen(first, polygon.corners().get(1).map_or(first, Projected::new), placed);
-            pieces.push([a, b, c], packet, lane);
-            pieces.push([a, c, d], packet, lane);
+            let last = rest.first().unwrap_or(first);
+            pieces.push([first, last, last], packet, lane);
         }
     }
     pieces.flush(simd, target);
 }
 
-/// A corner after the perspective divide.
-#[derive(Clone, Copy)]
-struct Projected {
-    point: Vec2,
-    z: f32,
-    inverse_w: f32,
-    weights: Vec2,
-}
-
-impl Projected {
-    /// Divides as the unclipped path does, so that a shared corner snaps to the same point.
-    #[cfg_attr(optimized, inline(always))]
-    fn new(corner: &Corner) -> Self {
-        let [x, y, z, w] = corner.position.to_array().map(|value| value as f32);
-        let inverse_w = 1.0 / w;
-        Self {
-            point: Vec2::new(x, y) * inverse_w,
-            z: z * inverse_w,
-            inverse_w,
-            weights: corner.weights.as_vec2(),
-        }
-    }
-}
-
-/// The rectangle around a line, with square ends; for a point, a square. It faces the front.
-#[cfg_attr(optimized, inline(always))]
-fn widen(start: Projected, end: Projected, placed: &Placed) -> [Projected; 4] {
-    let along = (end.point - start.point).normalize_or(Vec2::X) * placed.radius;
-    let across = along.perp();
-    [(start, -along - across), (start, across - along), (end, along + across), (end, along - across)]
-        .map(|(corner, offset)| Projected { point: corner.point + offset, ..corner })
-}
-
-/// Triangles that were made one by one, collected until they fill the lanes.
+/// What clipping leaves, collected until it fills the lanes.
 #[derive(Default)]
 struct Pieces {
     count: usize,
-    /// By field of [`Projected`], then by corner.
+    /// By field of [`Corners`], then by corner.
     fields: [[[f32; LANES]; 3]; 6],
     vertices: [[i32; LANES]; 3],
     primitives: [i32; LANES],
 }
 
 impl Pieces {
-    #[cfg_attr(optimized, inline(always))]
-    fn push(&mut self, corners: [Projected; 3], packet: &Packet, lane: usize) {
-        for (k, Projected { point, z, inverse_w, weights }) in corners.into_iter().enumerate() {
+    /// Divides as the unclipped path does, so that a shared corner snaps to the same point.
+    fn push(&mut self, corners: [&Corner; 3], packet: &Packet, lane: usize) {
+        for (k, corner) in corners.into_iter().enumerate() {
+            let [x, y, z, w] = corner.position.to_array().map(|value| value as f32);
+            let (inverse_w, weights) = (1.0 / w, corner.weights.as_vec2());
+            let [x, y] = [x, y].map(|value| (value * inverse_w).clamp(-GUARD, GUARD));
             for (field, value) in
-                self.fields.iter_mut().zip([point.x, point.y, z, inverse_w, weights.x, weights.y])
+                self.fields.iter_mut().zip([x, y, z * inverse_w, inverse_w, weights.x, weights.y])
             {
                 field[k][self.count] = value;
             }
@@ -159,14 +109,15 @@ impl Pieces {
     fn flush<S: Simd>(&mut self, simd: S, target: &mut Target) {
         let [x, y, z, inverse_w, second, third] =
             each!(field in 0 1 2 3 4 5 => each!(k in 0 1 2 => F32::load(simd, &self.fields[field][k])));
-        let triangles = Triangles {
-            lanes: (1 << std::mem::take(&mut self.count)) - 1,
-            x: each!(k in 0 1 2 => x[k].clamp(-GUARD, GUARD).round()),
-            y: each!(k in 0 1 2 => y[k].clamp(-GUARD, GUARD).round()),
-            z,
-            inverse_w,
-            weights: [second, third],
-        };
-        target.draw(simd, &triangles, &self.vertices, &self.primitives);
+        let (corners, lanes) =
+            (Corners { x, y, z, inverse_w, weights: [second, third] }, (1 << self.count) - 1);
+        draw_corners(
+            simd,
+            target,
+            &corners,
+            Names { vertices: &self.vertices, primitives: &self.primitives },
+            lanes,
+        );
+        self.count = 0;
     }
 }

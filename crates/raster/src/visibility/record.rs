@@ -1,10 +1,10 @@
 //! What shading needs to know of a triangle: sixteen words, kept while its tile is drawn.
 
-use fearless_simd::{Level, f32x4, prelude::*};
+use fearless_simd::{f32x4, prelude::*};
 
 use crate::lanes::gather::{columns, transpose};
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, I32, LANES, Mask, Operand, Stored};
+use crate::lanes::vector::{F32, I32, LANES, Mask, Operand, lane_grid};
 
 /// Sixteen triangles' records, field by field.
 #[derive(Clone, Copy)]
@@ -65,18 +65,13 @@ impl Line<'_> {
     }
 
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn draw(self) -> usize {
+    fn draw(self) -> usize {
         self.quarter(3)[3].to_bits() as usize
     }
 
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn primitive(self) -> u32 {
+    fn primitive(self) -> u32 {
         self.quarter(2)[3].to_bits() & i32::MAX as u32
-    }
-
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn is_front(self) -> bool {
-        self.quarter(2)[3].is_sign_negative()
     }
 
     /// The same record in every lane.
@@ -92,22 +87,36 @@ impl Line<'_> {
 #[derive(Default)]
 pub(crate) struct Records {
     pages: Vec<Page>,
+    /// The draw and the primitives of the packet that is being drawn, which has no page yet.
+    pending: (u32, [i32; LANES]),
 }
 
 /// From one page's ids to the next's. An id counts quarters of records from the first.
 const PAGE_IDS: usize = 4 * LANES;
 
 impl Records {
-    /// The id of a lane of the page that starts at `first`.
+    /// Starts on a packet, and gives the id that each lane has if the packet's records are pushed.
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn id(first: i32, lane: usize) -> i32 {
-        first + (lane % 4 * 4 + lane / 4) as i32
+    pub(crate) fn begin<S: Simd>(&mut self, simd: S, draw: u32, primitives: &[i32; LANES]) -> I32<S> {
+        self.pending = (draw, *primitives);
+        let [column, row] = lane_grid::<S, 4>(simd);
+        column * 4 + row + (self.pages.len() * PAGE_IDS) as i32
     }
 
-    /// Where the ids of the next page start.
+    /// A triangle's draw and primitive.
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn next_id(&self) -> i32 {
-        (self.pages.len() * PAGE_IDS) as i32
+    pub(crate) fn source(&self, id: i32) -> (usize, u32) {
+        let slot = id as usize % LANES;
+        match self.pages.get(id as u32 as usize / PAGE_IDS) {
+            Some(page) => (Line { page, slot }.draw(), Line { page, slot }.primitive()),
+            None => (self.pending.0 as usize, self.pending.1[slot % 4 * 4 + slot / 4] as u32),
+        }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn is_front(&self, id: i32) -> bool {
+        let page = self.pages.get(id as u32 as usize / PAGE_IDS);
+        page.is_some_and(|page| Line { page, slot: id as usize }.quarter(2)[3].is_sign_negative())
     }
 
     #[cfg_attr(optimized, inline(always))]
@@ -124,10 +133,14 @@ impl Records {
         })));
     }
 
-    /// Drops the pages from the one that starts at `first`.
+    /// Takes back the last push.
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn truncate(&mut self, first: i32) {
-        self.pages.truncate(first as usize / PAGE_IDS);
+    pub(crate) fn pop(&mut self) {
+        self.pages.pop();
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.pages.clear();
     }
 
     /// Each lane's record.
@@ -142,13 +155,4 @@ impl Records {
             columns!(lane => f32x4::load_array_ref(simd, &starts[lane][quarter * LANES]))
         }))
     }
-}
-
-/// What visibility asks of the shaders.
-pub(crate) trait Judge: Sync {
-    /// The lanes that a cut-out keeps.
-    fn keeps(&self, level: Level, line: Line, points: &Stored<2>) -> u64;
-
-    /// What settles a triangle's ties in depth.
-    fn rank(&self, line: Line) -> u64;
 }

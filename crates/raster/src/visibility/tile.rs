@@ -2,55 +2,63 @@
 
 use nearplane_projection::Viewport;
 
-use crate::geometry::draw::middle;
-use crate::geometry::samples::{Pattern, Samples};
-use crate::geometry::screen::TILE;
-use crate::visibility::depth::DepthBuffer;
+use crate::geometry::boxes::Entry;
+use crate::geometry::draw::{Coverage, Placed};
+use crate::geometry::samples::Samples;
+use crate::geometry::screen::{Rect, TILE, middle};
+use crate::lanes::vector::LANES;
+use crate::visibility::buffer::DepthBuffer;
+use crate::visibility::cell::CELLS_ACROSS;
+use crate::visibility::large::Postponed;
 use crate::visibility::layers::Layers;
 use crate::visibility::record::Records;
-use crate::visibility::walk::Triangle;
+use crate::visibility::ties::Judge;
 
 /// What is visible in one tile of the picture.
+#[derive(Default)]
 pub(crate) struct Tile {
     /// Its first pixel.
     pub(crate) origin: [i32; 2],
-    /// That pixel's corner in fixed point.
-    pub(crate) fixed: [i32; 2],
+    /// That pixel from the picture's middle.
+    pub(crate) from_middle: [i32; 2],
     /// Its pixels that are inside the picture.
     pub(crate) size: [i32; 2],
-    pub(crate) pattern: &'static Pattern,
     pub(crate) depth: DepthBuffer,
     pub(crate) records: Records,
     pub(crate) layers: Layers,
-    /// Opaque triangles that cover whole patches, and wait until all that might hide them is known.
-    pub(crate) postponed: Vec<Triangle>,
-}
-
-impl Default for Tile {
-    fn default() -> Self {
-        Self {
-            origin: [0; 2],
-            fixed: [0; 2],
-            size: [0; 2],
-            pattern: Samples::One.pattern(),
-            depth: DepthBuffer::default(),
-            records: Records::default(),
-            layers: Layers::default(),
-            postponed: Vec::new(),
-        }
-    }
+    pub(crate) postponed: Postponed,
 }
 
 impl Tile {
     /// Empties the tile and moves it to `origin`.
     pub(crate) fn reset(&mut self, viewport: Viewport, samples: Samples, origin: [i32; 2]) {
-        let size = [viewport.width() as i32, viewport.height() as i32];
         self.origin = origin;
-        self.fixed = [0, 1].map(|k| (origin[k] - middle(viewport)[k]) << 8);
-        self.size = [0, 1].map(|k| (size[k] - origin[k]).min(TILE));
-        self.pattern = samples.pattern();
-        self.depth.reset(self.pattern);
-        self.records.truncate(0);
-        self.layers.reset(self.depth.layout.len());
+        self.from_middle = [0, 1].map(|k| origin[k] - middle(viewport)[k]);
+        self.size = Rect::square(origin, TILE).within(Rect::picture(viewport)).size();
+        self.depth.reset(samples.pattern());
+        self.records.clear();
+        self.layers.reset(CELLS_ACROSS * CELLS_ACROSS * samples.count());
+        self.postponed.clear();
     }
+
+    /// Whether it shows only the background.
+    pub(crate) fn is_blank(&self) -> bool {
+        self.depth.open | self.depth.solid == 0
+    }
+}
+
+/// A tile, while a part of one draw goes into it.
+pub(crate) struct Target<'a> {
+    pub(crate) tile: &'a mut Tile,
+    pub(crate) placed: &'a Placed<'a>,
+    pub(crate) entry: &'a Entry,
+    pub(crate) coverage: Coverage,
+    pub(crate) judge: &'a dyn Judge,
+}
+
+/// The vertices and the numbers of sixteen primitives.
+#[derive(Clone, Copy)]
+pub(crate) struct Names<'a> {
+    pub(crate) vertices: &'a [[i32; LANES]; 3],
+    pub(crate) primitives: &'a [i32; LANES],
 }

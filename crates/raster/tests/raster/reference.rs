@@ -79,41 +79,70 @@ fn pixel(pass: &Pass, vertices: &[Vertex], colors: &[[f32; 4]], cull: Cull, x: i
     (sum / pass.samples.count() as f64, close)
 }
 
+/// Draws triangles from their corners in threes, and holds every pixel against the reference.
+fn check(pass: Pass, corners: &[[f32; 3]], cull: Cull, random: &mut fastrand::Rng) {
+    let matrix = Frustum::from_fov(60.0, 1.4, -0.5, -40.0).unwrap().clip_from_view(Convention::Nearplane);
+    let colors: Vec<[f32; 4]> = corners.iter().map(|_| [(); 4].map(|()| 0.3 + 0.4 * random.f32())).collect();
+    let (mesh, paint) = (unindexed(corners), Paint::Colors(colors.clone()));
+    let mut draw = Draw::new(&mesh, &paint, matrix);
+    draw.cull = cull;
+    let (pixels, width) = (render(pass, &[draw]), i64::from(pass.viewport.width()));
+
+    let vertices: Vec<Vertex> = corners.iter().map(|&corner| project(&pass, matrix, corner)).collect();
+    let mut too_close = 0;
+    for (index, &actual) in (0..).zip(&pixels) {
+        let (expected, close) = pixel(&pass, &vertices, &colors, cull, index % width, index / width);
+        assert_eq!(actual[3], (255.0 * expected.w + 0.5) as u8, "{pass:?}, pixel {index}");
+        if close {
+            too_close += 1;
+        } else if expected.w > 0.0 {
+            assert_color(actual, (expected.truncate() / expected.w).into(), 0.05);
+        }
+    }
+    assert!(too_close < 10 && pixels.iter().filter(|pixel| pixel[3] > 0).count() > pixels.len() / 10);
+}
+
+fn somewhere(random: &mut fastrand::Rng) -> [f32; 3] {
+    [4.0 * signed(random), 3.0 * signed(random), -8.0 + 2.0 * signed(random)]
+}
+
 #[test]
 fn the_fast_path_equals_the_reference() {
-    let matrix = Frustum::from_fov(60.0, 1.4, -0.5, -40.0).unwrap().clip_from_view(Convention::Nearplane);
     for seed in 0..9 {
         // Tiny, middling and picture-sized triangles, and some again in another colour for ties.
         let mut random = fastrand::Rng::with_seed(seed);
         let mut corners: Vec<[f32; 3]> = Vec::new();
         for size in [[0.08; 160].as_slice(), &[0.6; 60], &[5.0; 6]].concat() {
-            let centre =
-                [4.0 * signed(&mut random), 3.0 * signed(&mut random), -8.0 + 2.0 * signed(&mut random)];
+            let centre = somewhere(&mut random);
             corners.extend([(); 3].map(|()| centre.map(|value| value + size * signed(&mut random))));
         }
         corners.extend_from_within(3 * 200..);
-        let colors: Vec<[f32; 4]> =
-            corners.iter().map(|_| [(); 4].map(|()| 0.3 + 0.4 * random.f32())).collect();
+        corners.extend_from_within(..3 * 40);
 
         let (width, height) = [(131, 70), (65, 129), (47, 33)][seed as usize % 3];
-        let pass = pass(width, height, ALL_SAMPLES[seed as usize % 3]);
-        let (mesh, paint) = (unindexed(&corners), Paint::Colors(colors.clone()));
-        let mut draw = Draw::new(&mesh, &paint, matrix);
-        draw.cull = if seed < 6 { Cull::None } else { Cull::Back };
-        let (cull, pixels) = (draw.cull, render(pass, &[draw]));
+        let cull = if seed < 6 { Cull::None } else { Cull::Back };
+        check(pass(width, height, ALL_SAMPLES[seed as usize % 3]), &corners, cull, &mut random);
+    }
+}
 
-        let vertices: Vec<Vertex> = corners.iter().map(|&corner| project(&pass, matrix, corner)).collect();
-        let mut too_close = 0;
-        for (index, &actual) in (0..).zip(&pixels) {
-            let (expected, close) =
-                pixel(&pass, &vertices, &colors, cull, index % i64::from(width), index / i64::from(width));
-            assert_eq!(actual[3], (255.0 * expected.w + 0.5) as u8, "seed {seed}, pixel {index}");
-            if close {
-                too_close += 1;
-            } else if expected.w > 0.0 {
-                assert_color(actual, (expected.truncate() / expected.w).into(), 0.05);
-            }
+#[test]
+fn slivers_across_many_tiles_equal_the_reference() {
+    for seed in 0..6 {
+        // Ribbons of thin triangles side by side, through and behind one large triangle.
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut corners = vec![[-4.0, -3.0, -7.0], [4.0, -2.0, -8.0], [0.0, 3.5, -9.0]];
+        for thickness in [0.01, 0.03, 0.05, 0.1] {
+            let (ends, step) =
+                ([(); 2].map(|()| somewhere(&mut random)), [(); 3].map(|()| signed(&mut random)));
+            let at = |end: usize, k: usize| {
+                [0, 1, 2].map(|axis| ends[end][axis] + thickness * step[axis] * k as f32)
+            };
+            corners.extend(
+                (0..12)
+                    .flat_map(|k| [at(0, k), at(1, k), at(1, k + 1), at(0, k), at(1, k + 1), at(0, k + 1)]),
+            );
         }
-        assert!(too_close < 10 && pixels.iter().filter(|pixel| pixel[3] > 0).count() > pixels.len() / 10);
+        corners.extend_from_within(3 * 60..);
+        check(pass(280, 200, ALL_SAMPLES[seed as usize % 2]), &corners, Cull::None, &mut random);
     }
 }

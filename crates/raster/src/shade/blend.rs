@@ -1,0 +1,119 @@
+//! Compositing a block's blended layers, front to back.
+
+use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
+
+use crate::geometry::screen::{BLOCK, TILE};
+use crate::lanes::level::Simd;
+use crate::lanes::vector::{I32, LANES, Mask, Operand, Stored};
+use crate::shade::batch::{Batch, Shaders};
+use crate::shade::group::{Groups, corner};
+use crate::visibility::cell::{CELLS_ACROSS, quarters};
+use crate::visibility::depth::{Plane, load_window};
+use crate::visibility::layers::MOST_LAYERS;
+use crate::visibility::ties::{EMPTY, Order};
+use crate::visibility::tile::Tile;
+
+/// Below this, what shines through the layers so far cannot change a pixel.
+const OPAQUE: f32 = 1.0 / 8192.0;
+
+/// What is the same for all the tiles of a pass.
+pub(crate) struct Finish<'a> {
+    pub(crate) shaders: &'a dyn Shaders,
+    pub(crate) background: [u8; 4],
+    /// The same, premultiplied and linear.
+    pub(crate) backdrop: [f32; 4],
+    pub(crate) centroid: bool,
+}
+
+/// The `k`th cell of a block, in the band that starts at row `top`. A block has one for each sample.
+#[cfg_attr(optimized, inline(always))]
+pub(crate) fn cell_of<const N: usize>(top: usize, block: usize, k: usize) -> usize {
+    let [x, y] = corner(block);
+    ((top + y) * N / 4 + k) * CELLS_ACROSS + x / BLOCK as usize
+}
+
+/// The ids of a block, with a pixel in each lane, for each sample.
+#[cfg_attr(optimized, inline(always))]
+pub(crate) fn block_ids<S: Simd, const N: usize>(
+    simd: S,
+    planes: &[Plane],
+    top: usize,
+    block: usize,
+) -> [I32<S>; N] {
+    let (mut ids, [x, y]) = ([I32::splat(simd, EMPTY); N], corner(block));
+    for (ids, plane) in ids.iter_mut().zip(&planes[..N]) {
+        if let Some(rows) = plane.0[(top + y) % TILE as usize..].first_chunk::<4>() {
+            *ids = load_window(simd, rows, x)[1].to_bits();
+        }
+    }
+    ids
+}
+
+/// A block's premultiplied colours, with what each sample still lets through kept apart.
+#[simd]
+#[inline(never)]
+pub(crate) fn composite<S: Simd, const N: usize>(
+    simd: S,
+    tile: &mut Tile,
+    finish: &Finish,
+    top: usize,
+    block: usize,
+) -> Stored<4> {
+    let (order, origin) = (
+        Order { records: &tile.records, judge: finish.shaders },
+        [tile.origin[0], tile.origin[1] + top as i32],
+    );
+    let (mut through, mut sum) = ([1.0.lanes(simd); N], [0.0.lanes(simd); 4]);
+    for layer in 0..=MOST_LAYERS {
+        let last = layer == MOST_LAYERS || !(0..N).any(|k| tile.layers.covers(cell_of::<N>(top, block, k)));
+        let planes = if last {
+            block_ids(simd, &tile.depth.planes, top, block)
+        } else {
+            let mut planes = [[EMPTY; LANES]; N];
+            for k in 0..N {
+                let ids = tile.layers.peel(simd, cell_of::<N>(top, block, k), &order);
+                for ([sample, row], ids) in quarters(k, N).into_iter().zip(ids.as_chunks::<4>().0) {
+                    planes[sample][4 * row..][..4].copy_from_slice(ids);
+                }
+            }
+            let mut vectors = [I32::splat(simd, EMPTY); N];
+            for (vector, plane) in vectors.iter_mut().zip(&planes) {
+                *vector = I32::load_array_ref(simd, plane);
+            }
+            vectors
+        };
+        for sample in 0..N {
+            let (groups, lanes) = Groups::new(block, &planes, sample);
+            if !lanes.any() {
+                continue;
+            }
+            let batch = Batch::new(planes[sample], lanes, groups.points(origin, finish.centroid));
+            let mut color = [Stored([[0.0; LANES]; 4])];
+            finish.shaders.shade(simd.level(), &tile.records, &[batch], &mut color);
+            let color = each!(k in 0 1 2 3 => color[0].load(simd)[k].clamp(0.0, 1.0));
+            let (alpha, mut weight) = (if last { 1.0.lanes(simd) } else { color[3] }, 0.0.lanes(simd));
+            for other in sample..N {
+                let same = lanes & Mask(planes[other].simd_eq(planes[sample]));
+                let stopped = (same & through[other].gt(OPAQUE)).select(through[other] * alpha, 0.0);
+                (weight, through[other]) = (weight + stopped, through[other] - stopped);
+            }
+            weight = weight * (1.0 / N as f32);
+            sum = [
+                sum[0] + color[0] * weight,
+                sum[1] + color[1] * weight,
+                sum[2] + color[2] * weight,
+                sum[3] + weight,
+            ];
+        }
+        let mut most = through[0];
+        for left in through {
+            most = most.max(left);
+        }
+        if last || !most.gt(OPAQUE).any() {
+            break;
+        }
+    }
+    let left = 1.0 - sum[3];
+    Stored::new(each!(k in 0 1 2 3 => sum[k] + left * finish.backdrop[k]))
+}

@@ -1,0 +1,112 @@
+//! Groups: the samples of a pixel that show one triangle, which is shaded once for them all.
+
+use fearless_simd::prelude::*;
+
+use crate::geometry::samples::Pattern;
+use crate::geometry::screen::{BLOCK, PATCH, TILE};
+use crate::lanes::level::Simd;
+use crate::lanes::vector::{F32, I32, LANES, Mask, lane_grid};
+use crate::visibility::ties::EMPTY;
+
+/// Blocks in a row of a tile.
+pub(crate) const ACROSS: usize = (TILE / BLOCK) as usize;
+
+/// The rows of pixels that are shaded before they are encoded: one row of patches, and its blocks.
+pub(crate) const BAND: usize = PATCH as usize;
+pub(crate) const BLOCKS: usize = BAND / BLOCK as usize * ACROSS;
+
+/// A block's first pixel in its band.
+#[cfg_attr(optimized, inline(always))]
+pub(crate) fn corner(block: usize) -> [usize; 2] {
+    [block % ACROSS * BLOCK as usize, block % BLOCKS / ACROSS * BLOCK as usize]
+}
+
+/// Sixteen groups, each in one integer. From the lowest bits up: its lane and its block, its count
+/// of samples, and the sums of their x and of their y.
+#[derive(Clone, Copy)]
+pub(crate) struct Groups<S: Simd, const N: usize>(pub(crate) I32<S>);
+
+const COUNT: u32 = (LANES * BLOCKS).ilog2();
+const SUMS: [u32; 2] = [COUNT + 5, COUNT + 12];
+
+impl<S: Simd, const N: usize> Groups<S, N> {
+    /// Those that `sample` is in, and the pixels where it is the first of one. `planes` has a block's
+    /// ids for each sample.
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn new(block: usize, planes: &[I32<S>; N], sample: usize) -> (Self, Mask<S>) {
+        let term = |sample: usize| {
+            let [x, y] = Pattern::of(N).positions[sample];
+            1 << COUNT | x << SUMS[0] | y << SUMS[1]
+        };
+        let ids = planes[sample];
+        let [lanes, _] = lane_grid::<S, 16>(ids.simd);
+        let (mut groups, mut taken) = (lanes + ((block * LANES) as i32 + term(sample)), ids.simd_eq(EMPTY));
+        for (other, plane) in planes.iter().enumerate() {
+            if other < sample {
+                taken |= ids.simd_eq(*plane);
+            } else if other > sample {
+                groups += ids.simd_eq(*plane).to_vector() & term(other);
+            }
+        }
+        (Self(groups), Mask(!taken))
+    }
+
+    /// The fraction of its pixel that each has.
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn share(self) -> F32<S> {
+        F32::from_int((self.0 >> COUNT) & 31) * (1.0 / N as f32)
+    }
+
+    /// Where to shade each, in a band whose first pixel is `origin`.
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn points(self, origin: [i32; 2], centroid: bool) -> [F32<S>; 2] {
+        let pixel = [(self.0 & 3) | (self.0 >> 2) & 60, (self.0 >> 2) & 3 | (self.0 >> 6) & 4];
+        let centre = each!(k in 0 1 => F32::from_int(pixel[k]) + (origin[k] as f32 + 0.5));
+        if N == 1 || !centroid {
+            return centre;
+        }
+        let count = F32::from_int((self.0 >> COUNT) & 31);
+        let (scale, partial) = ((1.0 / 16.0) / count, count.lt(N as f32));
+        each!(k in 0 1 => {
+            let mean = F32::from_int((self.0 >> SUMS[k]) & 127) * scale;
+            partial.select(centre[k] + (mean - 0.5), centre[k])
+        })
+    }
+}
+
+/// Groups that wait to be shaded, and their triangles.
+pub(crate) struct Queue {
+    pub(crate) count: usize,
+    pub(crate) groups: Vec<i32>,
+    pub(crate) ids: Vec<i32>,
+}
+
+impl Default for Queue {
+    fn default() -> Self {
+        // Every sample of a band fits.
+        let room = BLOCKS * LANES * 16;
+        Self { count: 0, groups: vec![0; room], ids: vec![0; room] }
+    }
+}
+
+impl Queue {
+    /// Adds the groups whose first sample is `sample`.
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn push<S: Simd, const N: usize>(
+        &mut self,
+        block: usize,
+        planes: &[I32<S>; N],
+        sample: usize,
+    ) {
+        let (groups, lanes) = Groups::new(block, planes, sample);
+        // Eight lanes are packed in one instruction on AVX2, where sixteen take twenty.
+        let (groups, ids, lanes) =
+            (groups.0.split(), planes[sample].split(), groups.0.simd.split_mask32x16(lanes.0));
+        for (groups, ids, lanes) in [(groups.0, ids.0, lanes.0), (groups.1, ids.1, lanes.1)] {
+            let slots = self.count..self.count + 8;
+            groups.compress(lanes).store_slice(&mut self.groups[slots.clone()]);
+            ids.compress(lanes).store_slice(&mut self.ids[slots]);
+            self.count += lanes.to_bitmask().count_ones() as usize;
+        }
+    }
+}
