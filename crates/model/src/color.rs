@@ -1,4 +1,6 @@
-//! The sRGB transfer function.
+//! The sRGB transfer function, and the scales that vertex colours come in.
+
+use rayon::prelude::*;
 
 /// The linear value of an sRGB one. Values above 1 follow the same curve; NaN and those below 0 give 0.
 pub(crate) fn linear(srgb: f32) -> f32 {
@@ -13,20 +15,29 @@ pub(crate) fn unit(value: f32) -> f32 {
 
 /// Turns sRGB vertex colours linear, where `white` is the file's value for full brightness.
 pub(crate) fn linearize(colors: &mut [[f32; 4]], white: f32) {
-    // Nearly every file's colours began as bytes, so a table saves a power for each channel.
-    let table: Option<[f32; 256]> =
-        (colors.len() > 256).then(|| std::array::from_fn(|k| linear(k as f32 / 255.0)));
-    for channel in colors.iter_mut().flat_map(|color| &mut color[..3]) {
-        let srgb = unit(*channel / white);
-        let byte = (srgb * 255.0 + 0.5) as u8;
-        *channel = match &table {
-            Some(table) if f32::from(byte) / 255.0 == srgb => table[usize::from(byte)],
-            _ => linear(srgb),
-        };
-    }
+    colors.par_chunks_mut(1 << 16).for_each(|colors| {
+        // A file has few distinct values, and remembering them saves a power for each channel.
+        let mut known = vec![(0, 0.0); colors.len().next_power_of_two().min(1 << 14)];
+        let mask = known.len() - 1;
+        for channel in colors.iter_mut().flat_map(|color| &mut color[..3]) {
+            let slot = &mut known[(channel.to_bits().wrapping_mul(0x9e37_79b1) >> 18) as usize & mask];
+            if slot.0 != channel.to_bits() {
+                *slot = (channel.to_bits(), linear(unit(*channel / white)));
+            }
+            *channel = slot.1;
+        }
+    });
 }
 
-/// The value of white in a file whose brightest channel is `brightest`: 1, 255 or 65535.
-pub(crate) fn white_level(brightest: f32) -> f32 {
-    [1.0, 255.0].into_iter().find(|white| brightest < 2.0 * white).unwrap_or(65535.0)
+/// The value of white among a file's colours: 1, 255 or 65535. It is the first that two thirds of
+/// them keep near, so that strays cannot darken the rest. Black fits any, and has no say.
+pub(crate) fn white_level<'a>(colors: impl IntoIterator<Item = &'a [f32; 4]>) -> f32 {
+    let [mut lit, mut above_one, mut above_byte] = [0usize; 3];
+    for &[r, g, b, _] in colors {
+        let reaches = |level: f32| usize::from((r > level) | (g > level) | (b > level));
+        (lit, above_one, above_byte) =
+            (lit + reaches(0.0), above_one + reaches(1.999), above_byte + reaches(510.0));
+    }
+    let fitting = [(1.0, above_one), (255.0, above_byte)].into_iter().find(|(_, strays)| 3 * strays <= lit);
+    fitting.map_or(65535.0, |(white, _)| white)
 }

@@ -40,6 +40,7 @@ mod mesh;
 mod model;
 mod obj;
 mod options;
+mod pipeline;
 mod ply;
 mod report;
 mod stl;

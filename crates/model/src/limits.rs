@@ -53,6 +53,25 @@ pub(crate) fn room_for_triangles(count: u64) -> Result<()> {
     room_for::<[u8; 64]>(usize::try_from(count).unwrap_or(usize::MAX)).map(drop)
 }
 
+/// The memory that a file without counts will need, added up as it is read.
+#[derive(Default)]
+pub(crate) struct Need {
+    bytes: u64,
+    granted: u64,
+}
+
+impl Need {
+    /// Asks the system for it now and then, so that a file which cannot fit is refused in time.
+    pub(crate) fn add(&mut self, bytes: usize) -> Result<()> {
+        self.bytes += bytes as u64;
+        if self.bytes > self.granted + (32 << 20) {
+            room_for::<u8>(usize::try_from(self.bytes).unwrap_or(usize::MAX))?;
+            self.granted = self.bytes;
+        }
+        Ok(())
+    }
+}
+
 /// What meshes that are about to be made will store, checked as it grows.
 #[derive(Default)]
 pub(crate) struct Size {

@@ -1,7 +1,7 @@
 //! Indexed geometry with one material.
 
 /// What a mesh's indices describe.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Topology {
     /// Three indices each, counter-clockwise from the front.

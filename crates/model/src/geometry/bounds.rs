@@ -6,7 +6,7 @@ use super::widen;
 use crate::Mesh;
 
 /// How many vertices a streaming reader looks at before it chooses an origin.
-pub(crate) const ORIGIN_SAMPLE: usize = 1024;
+const ORIGIN_SAMPLE: usize = 1024;
 
 /// At this many times its size from zero, f32 leaves a model 17 of its 24 bits.
 const FAR: f64 = 128.0;
@@ -85,6 +85,11 @@ pub(crate) struct Recentered {
 impl Recentered {
     pub(crate) fn filling(positions: Vec<[f32; 3]>) -> Self {
         Self { positions, ..Self::default() }
+    }
+
+    /// With the origin given, if there is one.
+    pub(crate) fn around(origin: Option<DVec3>) -> Self {
+        Self { origin, ..Self::default() }
     }
 
     #[inline]

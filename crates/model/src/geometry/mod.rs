@@ -1,6 +1,7 @@
 //! What every reader's geometry goes through: triangulation, welding, cleaning and normals.
 
 mod bounds;
+mod elements;
 mod normals;
 mod polygon;
 mod smoothing;
@@ -12,12 +13,13 @@ mod weld;
 use glam::DVec3;
 use rayon::prelude::*;
 
-pub(crate) use bounds::{Bounds, ORIGIN_SAMPLE, Recentered};
+pub(crate) use bounds::{Bounds, Recentered};
+pub(crate) use elements::Elements;
 pub(crate) use polygon::Triangulator;
-pub(crate) use smoothing::{BY_ANGLE, FLAT};
+pub(crate) use smoothing::FLAT;
 pub(crate) use transform::Transform;
 pub(crate) use vertices::clean;
-pub(crate) use weld::{Welder, weld_vertices};
+pub(crate) use weld::{Soup, Welder, weld_vertices};
 
 use crate::{Mesh, Topology};
 

@@ -45,29 +45,6 @@ impl Mesh {
                 .for_each(|bits| *bits = *bits & !0b101 | (*bits & 1) << 2 | *bits >> 2 & 1);
         }
     }
-
-    /// Adds the vertices and primitives of a mesh that has no tangents and at most one set of
-    /// coordinates. An attribute that only one of the two has is filled with zeros, or `no_color`.
-    pub(crate) fn append(&mut self, other: Mesh, no_color: [f32; 4]) {
-        fn join<T: Clone>(ours: &mut Vec<T>, theirs: &[T], [before, after]: [usize; 2], filler: T) {
-            if !ours.is_empty() || !theirs.is_empty() {
-                ours.resize(before, filler.clone());
-                ours.extend_from_slice(theirs);
-                ours.resize(after, filler);
-            }
-        }
-        let vertices = [self.positions.len(), self.positions.len() + other.positions.len()];
-        let primitives = [self.count(), self.count() + other.count()];
-        self.positions.extend_from_slice(&other.positions);
-        self.indices.extend(other.indices.iter().map(|index| index + vertices[0] as u32));
-        join(&mut self.normals, &other.normals, vertices, [0.0; 3]);
-        join(&mut self.colors, &other.colors, vertices, no_color);
-        join(&mut self.diagonals, &other.diagonals, primitives, 0);
-        self.uvs.resize(self.uvs.len().max(other.uvs.len()), Vec::new());
-        if let Some(set) = self.uvs.first_mut() {
-            join(set, other.uvs.first().map_or(&[], Vec::as_slice), vertices, [0.0; 2]);
-        }
-    }
 }
 
 /// Drops what cannot be drawn, and leaves each normal of unit length or zero. Returns the number
@@ -115,6 +92,9 @@ fn drop_unplaced(Draft { mesh, groups, .. }: &mut Draft) -> usize {
         mesh.faces.extend(0..before as u32);
     }
     retain(&mut mesh.faces, &kept, 1);
+    if mesh.faces.iter().zip(0..).all(|(&face, own)| face == own) {
+        mesh.faces = Vec::new();
+    }
     retain(&mut mesh.indices, &kept, corners);
     retain(&mut mesh.diagonals, &kept, 1);
     retain(groups, &kept, 1);

@@ -1,11 +1,13 @@
 //! Finds vertices that are equal. Numbers go by first appearance, so hashing never shows in them.
 
 use std::hash::{BuildHasher, Hash};
+use std::hint::select_unpredictable;
 
 use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use crate::Mesh;
+use crate::error::Result;
+use crate::{Mesh, limits, pipeline};
 
 /// Numbers distinct keys. It holds only the numbers, a fifth of the memory of a map of positions.
 struct Numbering {
@@ -43,38 +45,106 @@ fn position_key(position: [f32; 3]) -> u128 {
     x | y << 32 | z << 64
 }
 
+/// The same on every run, and well mixed in all its bits.
+#[inline]
+pub(super) fn position_hash(position: [f32; 3]) -> u64 {
+    let fold = |a: u64, b: u64| {
+        let product = u128::from(a) * u128::from(b);
+        product as u64 ^ (product >> 64) as u64
+    };
+    let [x, y, z] = bits(position).map(u64::from);
+    fold(fold((x | y << 32) ^ 0x243f_6a88_85a3_08d3, z ^ 0x1319_8a2e_0370_7345), 0x9e37_79b9_7f4a_7c15)
+}
+
+/// Some corners with most of their repeats taken out, which any thread can do for a [`Welder`].
+/// Most repeats come soon, and finding them here avoids a cache miss in a far larger table.
+#[derive(Default)]
+pub(crate) struct Soup {
+    positions: Vec<[f32; 3]>,
+    indices: Vec<u32>,
+    /// The index that was last seen with each short hash.
+    recent: Vec<u32>,
+}
+
+impl Soup {
+    /// Takes `count` corners in place of those that it had.
+    pub(crate) fn refill(&mut self, corners: impl Iterator<Item = [f32; 3]>, count: usize) {
+        let Self { positions, indices, recent } = self;
+        recent.clear();
+        recent.resize(count.next_power_of_two(), u32::MAX);
+        indices.resize(count, 0);
+        // Each corner is put in the next free place, which is then kept or not. That takes no branch.
+        positions.resize(count, [0.0; 3]);
+        let (mask, mut places, mut kept) = (recent.len() - 1, indices.iter_mut(), 0);
+        corners.for_each(|corner| {
+            let slot = &mut recent[(position_hash(corner) >> 40) as usize & mask];
+            positions[kept as usize] = corner;
+            let earlier = (*slot).min(kept);
+            let differs = (0..3)
+                .fold(0, |bits, k| bits | positions[earlier as usize][k].to_bits() ^ corner[k].to_bits());
+            *slot = select_unpredictable(differs == 0, earlier, kept);
+            kept += u32::from(*slot == kept);
+            places.next().into_iter().for_each(|place| *place = *slot);
+        });
+        positions.truncate(kept as usize);
+    }
+}
+
 /// Welds positions as they are read, so that the repeats are never held.
 pub(crate) struct Welder {
     numbering: Numbering,
-    /// The index that was last seen with each short hash. Most repeats come soon, and finding them
-    /// here avoids a cache miss in a table that may take hundreds of megabytes.
-    recent: Vec<u32>,
-    pub(crate) positions: Vec<[f32; 3]>,
+    positions: Vec<[f32; 3]>,
+    /// Those of a soup's positions.
+    numbers: Vec<u32>,
 }
 
 impl Welder {
     pub(crate) fn with_capacity(capacity: usize) -> Self {
-        let recent = vec![0; capacity.clamp(1, 1 << 16).next_power_of_two()];
         Self {
             numbering: Numbering::with_capacity(capacity),
-            recent,
             positions: Vec::with_capacity(capacity),
+            numbers: Vec::new(),
         }
+    }
+
+    /// The distinct positions among some corners, and each corner's index into them.
+    pub(crate) fn weld(corners: &[[f32; 3]]) -> Result<(Vec<[f32; 3]>, Vec<u32>)> {
+        let (mut welder, mut indices) =
+            (Self::with_capacity(corners.len() / 5), limits::room_for(corners.len())?);
+        let mut pieces = corners.chunks(1 << 14);
+        pipeline::run(
+            |(piece, _): &mut (&[[f32; 3]], Soup)| Ok(pieces.next().map(|next| *piece = next).is_some()),
+            |(piece, soup)| soup.refill(piece.iter().copied(), piece.len()),
+            |(_, soup)| {
+                welder.add(soup, &mut indices);
+                Ok(())
+            },
+        )?;
+        Ok((welder.finish(), indices))
+    }
+
+    /// Appends the index of each of a soup's corners.
+    pub(crate) fn add(&mut self, soup: &Soup, indices: &mut Vec<u32>) {
+        let mut numbers = std::mem::take(&mut self.numbers);
+        numbers.clear();
+        numbers.extend(soup.positions.iter().map(|&position| self.index(position)));
+        indices.extend(soup.indices.iter().map(|&index| numbers[index as usize]));
+        self.numbers = numbers;
     }
 
     #[inline]
     pub(crate) fn index(&mut self, position: [f32; 3]) -> u32 {
-        let key = position_key(position);
-        let slot = self.numbering.hasher.hash_one(key) as usize & (self.recent.len() - 1);
-        if self.positions.get(self.recent[slot] as usize) == Some(&position) {
-            return self.recent[slot];
-        }
-        let index = self.numbering.number(key, |index| position_key(self.positions[index]));
-        self.recent[slot] = index;
+        let index =
+            self.numbering.number(position_key(position), |index| position_key(self.positions[index]));
         if index as usize == self.positions.len() {
             self.positions.push(position);
         }
         index
+    }
+
+    pub(crate) fn finish(mut self) -> Vec<[f32; 3]> {
+        self.positions.shrink_to_fit();
+        self.positions
     }
 }
 

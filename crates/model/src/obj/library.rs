@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::mtl::{self, Definition, Slot};
-use super::repair::Notes;
-use super::{shading, syntax};
+use super::shading;
+use super::syntax::{self, Names};
 use crate::error::{Result, quote};
 use crate::files::{Files, Finder};
 use crate::input::Input;
@@ -53,13 +53,18 @@ impl<'a> Libraries<'a> {
         }
     }
 
-    /// Follows the statements that are new in `notes`. Returns the images that can be decoded now.
-    pub(super) fn keep_up(&mut self, notes: &Notes, report: &mut Report) -> Vec<Arc<Job>> {
-        for (line, names) in notes.libraries.list.iter().skip(self.seen[0]) {
+    /// Follows the `mtllib` and `usemtl` names that are new. Returns the images that can be decoded now.
+    pub(super) fn keep_up(
+        &mut self,
+        libraries: &Names,
+        materials: &Names,
+        report: &mut Report,
+    ) -> Vec<Arc<Job>> {
+        for (line, names) in libraries.list.iter().skip(self.seen[0]) {
             self.seen[0] += 1;
             self.open_named(names, *line, report);
         }
-        for (_, name) in notes.materials.list.iter().skip(self.seen[1]) {
+        for (_, name) in materials.list.iter().skip(self.seen[1]) {
             self.seen[1] += 1;
             if let Some(&definition) = self.exact.get(name) {
                 self.make(definition, report);

@@ -1,60 +1,88 @@
 //! Wavefront OBJ and MTL.
 //!
-//! tobj parses both. `repair` stands in front of it and turns the file as it was exported into
-//! the strict subset that tobj reads correctly, keeping aside what tobj would drop. `assemble`
-//! stands behind it and makes meshes.
+//! `piece` parses stretches of the file side by side, `content` joins them in order, and `part` makes
+//! meshes of that. tobj reads MTL. It would read OBJ on one thread, and only as it should be written.
 
-mod assemble;
-mod batch;
-mod elements;
-mod feed;
+mod content;
+mod corners;
 mod library;
 mod map;
 mod mtl;
-mod repair;
+mod part;
+mod piece;
 mod shading;
 mod syntax;
-mod vertex;
 
 use glam::DVec3;
+use rayon::prelude::*;
 
-use crate::Asset;
-use crate::error::{Fault, Result};
-use crate::geometry::Bounds;
+use crate::error::Result;
+use crate::geometry::{self, Bounds, Draft};
 use crate::input::Input;
 use crate::report::Report;
+use crate::text::Pieces;
+use crate::{Asset, Mesh};
+use content::{Content, Joiner};
 use library::Libraries;
-use repair::{Plan, Repair};
+use piece::Parsed;
 
 pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
-    let (path, crease_angle) = (input.path, input.options.crease_angle);
     let mut libraries = Libraries::new(input);
-    let mut plan = Plan::default();
-    let (mut model, notes) = loop {
-        let repair = Repair::new(input.open()?, plan)?;
-        let (repair, parsed) = feed::parse(repair, &mut libraries, report)?;
-        if let Some(better) = repair.better_plan() {
-            plan = better;
-            continue;
-        }
-        let parsed = parsed.map_err(|error| Fault::malformed(error.to_string()))?;
-        let mut notes = repair.into_notes();
-        let meshes =
-            assemble::meshes(parsed, std::mem::take(&mut notes.batches), notes.has_objects, crease_angle);
-        match Bounds::of_meshes(&meshes).far_center() {
-            Some(center) if plan.origin.is_none() => plan.origin = Some(center),
-            _ => {
-                break (
-                    Asset { meshes, origin: plan.origin.unwrap_or(DVec3::ZERO), ..Asset::empty() },
-                    notes,
-                );
+    // Textures are decoded from when they are first named until the meshes are made.
+    let (meshes, content) = rayon::scope(|scope| {
+        let mut read_around = |origin: Option<DVec3>| -> Result<_> {
+            let mut joiner = Joiner::new(origin);
+            Pieces::new(input.open()?)?.parse(Parsed::read, |parsed, lines| {
+                joiner.join(parsed, lines)?;
+                let Content { libraries: named, materials, .. } = &joiner.content;
+                for job in libraries.keep_up(named, materials, report) {
+                    scope.spawn(move |_| job.run());
+                }
+                Ok(())
+            })?;
+            let mut content = joiner.finish()?;
+            Ok((meshes(&mut content, input.options.crease_angle)?, content))
+        };
+        // The first vertices choose the origin, and may not be those that are drawn.
+        let (meshes, content) = read_around(None)?;
+        match Bounds::of_meshes(&meshes).far_center().filter(|_| content.origin == DVec3::ZERO) {
+            None => Ok((meshes, content)),
+            origin => {
+                drop((meshes, content));
+                read_around(origin)
             }
         }
-    };
-    for (line, cause) in &notes.warnings {
-        report.warn_at(path, *line, cause);
+    })?;
+
+    for (line, cause) in &content.warnings {
+        report.warn_at(input.path, *line, cause);
     }
-    libraries.apply(&notes.materials.list, &mut model, report)?;
+    let mut model = Asset { meshes, origin: content.origin, ..Asset::empty() };
+    libraries.apply(&content.materials.list, &mut model, report)?;
     shading::apply_vertex_colors(&mut model);
-    Ok(model.with_objects(notes.objects.list.iter().map(|(_, name)| syntax::display_name(name)).collect()))
+    Ok(model.with_objects(
+        content.objects.list.into_iter().map(|(_, name)| syntax::display_name(&name)).collect(),
+    ))
+}
+
+/// Takes the vertices and parts out of `content`, and makes a mesh of each part.
+fn meshes(content: &mut Content, crease_angle: f64) -> Result<Vec<Mesh>> {
+    let (vertices, mut parts) = (std::mem::take(&mut content.vertices), std::mem::take(&mut content.parts));
+    let has_groups = parts.iter().any(|part| part.has_groups);
+    parts.sort_by_key(|part| part.key.object);
+    let mut drafts = vec![Draft::default(); parts.len()];
+    let work = parts.into_par_iter().zip(&mut drafts);
+    work.try_for_each(|(part, draft)| part.into_draft(&vertices, has_groups).map(|made| *draft = made))?;
+    drop(vertices);
+
+    // Groups are parts of one surface, and are smoothed together. Objects are not.
+    drafts.par_chunk_by_mut(|a, b| !content.has_objects || a.mesh.object == b.mesh.object).for_each(
+        |surface| {
+            geometry::finish(surface, crease_angle);
+            for [_, v] in surface.iter_mut().flat_map(|draft| &mut draft.mesh.uvs).flatten() {
+                *v = 1.0 - *v;
+            }
+        },
+    );
+    Ok(drafts.into_iter().map(|draft| draft.mesh).collect())
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::map::MapStatement;
-use super::{syntax, vertex};
+use super::syntax;
 use crate::error::{Fault, Result, quote};
 use crate::files::Files;
 use crate::format;
@@ -74,7 +74,10 @@ pub(super) fn read(files: &Files, path: &Path, report: &mut Report) -> Result<Ve
                 Some([model, ..]) if key == "illum" => {
                     repaired.extend(format!("illum {}\n", model as u8).bytes())
                 }
-                Some(values) => vertex::write(&mut repaired, key, values.into_iter().take(count))?,
+                Some(values) => {
+                    let numbers = values.map(|value| format!(" {:e}", value as f32));
+                    repaired.extend(format!("{key}{}\n", numbers[..count].concat()).bytes());
+                }
                 None => {
                     report.warn_at(path, line, format_args!("{} cannot be read, and is skipped", quote(text)))
                 }

@@ -3,8 +3,6 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-use rayon::prelude::*;
-
 use super::mtl::{Definition, Slot};
 use super::syntax::display_name;
 use crate::color::{self, linear, unit};
@@ -120,8 +118,7 @@ fn convert(
 /// its colour to the vertices that have none.
 pub(super) fn apply_vertex_colors(model: &mut Asset) {
     let is_given = |color: &[f32; 4]| color[..3].iter().all(|&channel| channel >= 0.0);
-    let given = model.meshes.iter().flat_map(|mesh| &mesh.colors).filter(|color| is_given(color));
-    let white = color::white_level(given.flatten().copied().fold(0.0, f32::max));
+    let white = color::white_level(model.meshes.iter().flat_map(|mesh| &mesh.colors));
 
     let mut whitened = HashMap::new();
     for mesh in &mut model.meshes {
@@ -132,11 +129,9 @@ pub(super) fn apply_vertex_colors(model: &mut Asset) {
         let mut material =
             mesh.material.map_or_else(Material::default, |index| model.materials[index].clone());
         let [r, g, b, alpha] = material.base_color;
-        mesh.colors.par_chunks_mut(1 << 14).for_each(|colors| {
-            for run in colors.chunk_by_mut(|a, b| is_given(a) == is_given(b)) {
-                if is_given(&run[0]) { color::linearize(run, white) } else { run.fill([r, g, b, 1.0]) }
-            }
-        });
+        for run in mesh.colors.chunk_by_mut(|a, b| is_given(a) == is_given(b)) {
+            if is_given(&run[0]) { color::linearize(run, white) } else { run.fill([r, g, b, 1.0]) }
+        }
         material.base_color = [1.0, 1.0, 1.0, alpha];
         mesh.material = mesh.material.map(|index| {
             *whitened.entry(index).or_insert_with(|| {

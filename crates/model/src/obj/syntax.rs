@@ -1,6 +1,8 @@
 //! What OBJ and MTL statements have in common: keywords, continuations, comments and names.
 
-use std::collections::HashMap;
+use std::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashTable};
 
 use crate::text::{decode, split_word, trim, unquoted, words};
 
@@ -49,16 +51,17 @@ pub(super) fn display_name(name: &[u8]) -> String {
 pub(super) struct Names {
     /// Each name, after the line that it first stood on.
     pub(super) list: Vec<(u64, Vec<u8>)>,
-    numbers: HashMap<Vec<u8>, usize>,
+    numbers: HashTable<usize>,
+    hasher: DefaultHashBuilder,
 }
 
 impl Names {
     pub(super) fn number(&mut self, name: &[u8], line: u64) -> usize {
-        if let Some(&number) = self.numbers.get(name) {
-            return number;
-        }
-        self.numbers.insert(name.to_vec(), self.list.len());
-        self.list.push((line, name.to_vec()));
-        self.list.len() - 1
+        let Self { list, numbers, hasher } = self;
+        let rehash = |&number: &usize| hasher.hash_one(list[number].1.as_slice());
+        let entry = numbers.entry(hasher.hash_one(name), |&number| list[number].1 == name, rehash);
+        let number = *entry.or_insert(list.len()).get();
+        list.extend((number == list.len()).then(|| (line, name.to_vec())));
+        number
     }
 }

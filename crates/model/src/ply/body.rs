@@ -1,12 +1,12 @@
-//! Reads the elements of a PLY file into plain arrays, checking every index.
+//! Gathers the records of a PLY file into plain arrays, checking every index.
 
 use glam::DVec3;
 
-use super::header::{Element, Header, Scalar, slot};
-use super::values::Values;
+use super::header::{Element, Header, slot};
+use super::record::{Colors, Record, brief};
 use crate::error::{Fault, Result};
-use crate::geometry::Recentered;
-use crate::{Mesh, color, limits};
+use crate::geometry::{Elements, Recentered};
+use crate::{Mesh, limits};
 
 #[derive(Default)]
 pub(super) struct Body {
@@ -17,156 +17,182 @@ pub(super) struct Body {
     /// The two ends of each edge.
     pub(super) edges: Vec<u32>,
     pub(super) warnings: Vec<String>,
-    /// From the header, as faces may come before vertices.
-    vertex_count: u64,
-    primitives: u64,
 }
 
 /// An attribute is empty if no face has it.
 #[derive(Default)]
 pub(super) struct Faces {
-    pub(super) count: usize,
-    pub(super) corners: Vec<u32>,
-    /// Each face's number of corners. Empty while all are triangles.
-    pub(super) sizes: Vec<u32>,
+    pub(super) polygons: Elements,
     /// For each corner.
     pub(super) uvs: Vec<[f32; 2]>,
     pub(super) colors: Vec<[f32; 4]>,
     pub(super) textures: Vec<u32>,
 }
 
-/// One vertex, face or edge.
+/// What is kept of an element's records.
+#[derive(Clone, Copy)]
+enum Kind {
+    Vertices { normals: bool, colors: Option<Colors> },
+    Faces { colors: Option<Colors>, textures: bool },
+    Strips,
+    Edges,
+    Other,
+}
+
+/// Takes the records that a header promises, one after another.
 #[derive(Default)]
-struct Record {
-    scalars: [f64; slot::IGNORED + 1],
-    indices: Vec<f64>,
-    corner_uvs: Vec<f64>,
+pub(super) struct Gatherer<'a> {
+    body: Body,
+    /// The elements still to come, the present one last, each with how many records it has left.
+    pending: Vec<(&'a Element, Kind, u64)>,
+    positions: Recentered,
+    /// From the header, as faces may come before vertices.
+    pub(super) vertex_count: u32,
+    /// How many faces there have been, skipped ones too.
+    faces: u32,
+    /// How the vertices and the faces hold their colours.
+    colors: [Option<Colors>; 2],
+    primitives: u64,
 }
 
-impl Record {
-    fn vector<const N: usize>(&self, slot: usize) -> [f32; N] {
-        std::array::from_fn(|k| self.scalars[slot + k] as f32)
+impl<'a> Gatherer<'a> {
+    pub(super) fn new(header: &'a Header) -> Result<Self> {
+        let mut gatherer = Self::default();
+        for element in header.elements.iter().filter(|element| element.count > 0) {
+            let kind = gatherer.prepare(element).map_err(|fault| fault.at_line(element.line))?;
+            gatherer.pending.extend((!element.properties.is_empty()).then_some((
+                element,
+                kind,
+                element.count,
+            )));
+        }
+        gatherer.pending.reverse();
+        Ok(gatherer)
     }
 
-    fn color(&self) -> [f32; 4] {
-        let [r, g, b] = self.vector(slot::COLOR);
-        [r, g, b, 1.0]
+    /// Makes room for an element's records.
+    fn prepare(&mut self, element: &Element) -> Result<Kind> {
+        let lacks = |what: &str| Err(Fault::malformed(format!("the element has no {what}")));
+        let (count, colors) = (element.count as usize, Colors::of(element));
+        match element.name.as_slice() {
+            b"vertex" if element.has(slot::COMPRESSED, 1) => Err(Fault::unsupported(
+                "these are compressed Gaussian splats; export them as an uncompressed PLY",
+            )),
+            b"vertex" if !element.has(slot::POSITION, 2) => lacks("x and y"),
+            b"vertex" if self.vertex_count == 0 => {
+                let (normals, uvs) = (element.has(slot::NORMAL, 3), element.has(slot::UV, 2));
+                let (room, mesh) = (|present: bool| if present { count } else { 0 }, &mut self.body.vertices);
+                self.positions = Recentered::filling(limits::room_for(count)?);
+                mesh.normals = limits::room_for(room(normals))?;
+                mesh.colors = limits::room_for(room(colors.is_some()))?;
+                mesh.uvs.extend(uvs.then(|| limits::room_for(count)).transpose()?);
+                (self.vertex_count, self.colors[0]) = (count as u32, colors);
+                Ok(Kind::Vertices { normals, colors })
+            }
+            b"face" | b"tristrips" if !element.has(slot::INDICES, 1) => lacks("list of vertex_indices"),
+            b"face" => {
+                limits::room_for_triangles(element.count)?;
+                self.body.faces.polygons.corners.reserve(3 * count);
+                self.colors[1] = self.colors[1].or(colors);
+                Ok(Kind::Faces { colors, textures: element.has(slot::TEXTURE, 1) })
+            }
+            b"tristrips" => Ok(Kind::Strips),
+            b"edge" if element.has(slot::ENDS, 2) => Ok(Kind::Edges),
+            _ => Ok(Kind::Other),
+        }
     }
-}
 
-impl Body {
-    pub(super) fn read(header: &Header, mut values: impl Values) -> Result<Self> {
-        let vertices = header.elements.iter().position(|element| element.name == b"vertex");
-        let mut body =
-            Self { vertex_count: vertices.map_or(0, |k| header.elements[k].count), ..Self::default() };
-        for (k, element) in header.elements.iter().enumerate().filter(|(_, element)| element.count > 0) {
-            let lacks = |what: &str| {
-                Err(Fault::malformed(format!("the element has no {what}")).at_line(element.line))
-            };
-            match element.name.as_slice() {
-                b"vertex" if !element.has(slot::POSITION, 2) => lacks("x and y"),
-                b"vertex" if Some(k) == vertices => body.read_vertices(element, &mut values),
-                b"face" | b"tristrips" if !element.has(slot::INDICES, 1) => lacks("list of vertex_indices"),
-                b"face" => body.read_faces(element, &mut values),
-                b"tristrips" => {
-                    for_each_record(element, &mut values, |record| body.add_strips(&record.indices))
+    /// The element that the next record is of, and how many it has left.
+    #[inline]
+    pub(super) fn next(&self) -> Option<(&'a Element, u64)> {
+        self.pending.last().map(|&(element, _, left)| (element, left))
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, record: &Record) -> Result<()> {
+        match self.pending.last().map_or(Kind::Other, |(_, kind, _)| *kind) {
+            Kind::Vertices { normals, colors } => {
+                let mesh = &mut self.body.vertices;
+                self.positions.push(DVec3::from_slice(&record.scalars[slot::POSITION..]));
+                mesh.normals.extend(normals.then(|| record.vector(slot::NORMAL)));
+                mesh.colors.extend(colors.map(|kind| record.color(kind)));
+                let [u, v] = record.vector(slot::UV);
+                mesh.uvs.iter_mut().for_each(|set| set.push([u, 1.0 - v]));
+            }
+            Kind::Faces { .. } if record.indices.len() < 3 => self.faces = self.faces.saturating_add(1),
+            Kind::Faces { colors, textures } => self.add_face(record, colors, textures)?,
+            // Strips end at an index of -1.
+            Kind::Strips => {
+                for strip in record.indices.split(|&index| index == -1.0) {
+                    for (k, t) in strip.windows(3).enumerate() {
+                        self.add_polygon(&[t[k % 2], t[1 - k % 2], t[2]])?;
+                    }
                 }
-                b"edge" if element.has(slot::ENDS, 2) => for_each_record(element, &mut values, |record| {
-                    body.add_edge([record.scalars[slot::ENDS], record.scalars[slot::ENDS + 1]])
-                }),
-                _ if element.properties.is_empty() => Ok(()),
-                _ => for_each_record(element, &mut values, |_| Ok(())),
-            }?;
+            }
+            Kind::Edges => {
+                let ends =
+                    [self.vertex(record.scalars[slot::ENDS])?, self.vertex(record.scalars[slot::ENDS + 1])?];
+                self.body.edges.extend(ends);
+                self.count(1)?;
+            }
+            Kind::Other => {}
         }
-        if let Some(place) = values.surplus()? {
-            body.warnings.push(format!("{place}: data that the header does not account for is skipped"));
-        }
-        Ok(body)
-    }
-
-    fn read_vertices(&mut self, element: &Element, values: &mut impl Values) -> Result<()> {
-        let (count, mesh) = (element.count as usize, &mut self.vertices);
-        let [normals, colors, uvs] =
-            [(slot::NORMAL, 3), (slot::COLOR, 3), (slot::UV, 2)].map(|(k, n)| element.has(k, n));
-        let room = |present: bool| if present { count } else { 0 };
-        let mut positions = Recentered::filling(limits::room_for(count)?);
-        (mesh.normals, mesh.colors) = (limits::room_for(room(normals))?, limits::room_for(room(colors))?);
-        let mut uv_set = limits::room_for(room(uvs))?;
-        for_each_record(element, values, |record| {
-            positions.push(DVec3::from_slice(&record.scalars[slot::POSITION..]));
-            mesh.normals.extend(normals.then(|| record.vector(slot::NORMAL)));
-            mesh.colors.extend(colors.then(|| record.color()));
-            uv_set.extend(uvs.then(|| record.vector(slot::UV)).map(|[u, v]| [u, 1.0 - v]));
-            Ok(())
-        })?;
-        (self.origin, mesh.positions) = positions.finish();
-        mesh.uvs.extend(uvs.then_some(uv_set));
-        linearize(&mut mesh.colors, element);
+        self.pass();
         Ok(())
     }
 
-    fn read_faces(&mut self, element: &Element, values: &mut impl Values) -> Result<()> {
-        limits::room_for_triangles(element.count)?;
-        self.faces.corners.reserve(3 * element.count as usize);
-        let (colors, textures) = (element.has(slot::COLOR, 3), element.has(slot::TEXTURE, 1));
-        let (mut skipped, colored) = (0, self.faces.colors.len());
-        for_each_record(element, values, |record| {
-            if record.indices.len() < 3 {
-                skipped += 1;
-                return Ok(());
-            }
-            let (face, corner) = (self.faces.count, self.faces.corners.len());
-            self.add_face(&record.indices)?;
-            let faces = &mut self.faces;
-            if record.corner_uvs.len() == 2 * record.indices.len() {
-                faces.uvs.resize(corner, [0.0, 1.0]);
-                faces
-                    .uvs
-                    .extend(record.corner_uvs.as_chunks().0.iter().map(|&[u, v]| [u as f32, 1.0 - v as f32]));
-            }
-            if colors {
-                faces.colors.resize(face + 1, record.color());
-            }
-            if textures {
-                faces.textures.resize(face + 1, record.scalars[slot::TEXTURE] as u32);
-            }
-            Ok(())
-        })?;
-        linearize(&mut self.faces.colors[colored..], element);
-        if skipped > 0 {
-            self.warnings.push(format!("faces with fewer than three corners are skipped ({skipped})"));
+    /// As `add`, for a face that is nothing but three or more vertices, all in range.
+    #[inline]
+    pub(super) fn add_plain_face(&mut self, vertices: impl ExactSizeIterator<Item = u32>) -> Result<()> {
+        self.begin_polygon(vertices.len())?;
+        self.body.faces.polygons.corners.extend(vertices);
+        self.pass();
+        Ok(())
+    }
+
+    #[inline]
+    fn pass(&mut self) {
+        self.pending.pop_if(|(.., left)| {
+            *left -= 1;
+            *left == 0
+        });
+    }
+
+    fn add_face(&mut self, record: &Record, colors: Option<Colors>, textures: bool) -> Result<()> {
+        let (face, corner) = (self.body.faces.polygons.count(), self.body.faces.polygons.corners.len());
+        self.add_polygon(&record.indices)?;
+        let faces = &mut self.body.faces;
+        if record.corner_uvs.len() == 2 * record.indices.len() {
+            faces.uvs.resize(corner, [0.0, 1.0]);
+            faces
+                .uvs
+                .extend(record.corner_uvs.as_chunks().0.iter().map(|&[u, v]| [u as f32, 1.0 - v as f32]));
+        }
+        if let Some(kind) = colors {
+            faces.colors.resize(face + 1, record.color(kind));
+        }
+        if textures {
+            faces.textures.resize(face + 1, record.scalars[slot::TEXTURE] as u32);
         }
         Ok(())
     }
 
     #[inline]
-    fn add_face(&mut self, indices: &[f64]) -> Result<()> {
-        limits::check(indices.len() as u64, limits::CORNERS, "corners in a polygon")?;
-        self.count(indices.len() - 2)?;
+    fn add_polygon(&mut self, indices: &[f64]) -> Result<()> {
+        self.begin_polygon(indices.len())?;
         for &index in indices {
-            self.faces.corners.push(self.vertex(index)?);
-        }
-        if indices.len() != 3 || !self.faces.sizes.is_empty() {
-            self.faces.sizes.resize(self.faces.count, 3);
-            self.faces.sizes.push(indices.len() as u32);
-        }
-        self.faces.count += 1;
-        Ok(())
-    }
-
-    /// Strips end at an index of -1.
-    fn add_strips(&mut self, indices: &[f64]) -> Result<()> {
-        for strip in indices.split(|&index| index == -1.0) {
-            for (k, t) in strip.windows(3).enumerate() {
-                self.add_face(&[t[k % 2], t[1 - k % 2], t[2]])?;
-            }
+            let vertex = self.vertex(index)?;
+            self.body.faces.polygons.corners.push(vertex);
         }
         Ok(())
     }
 
-    fn add_edge(&mut self, [from, to]: [f64; 2]) -> Result<()> {
-        self.edges.extend([self.vertex(from)?, self.vertex(to)?]);
-        self.count(1)
+    #[inline]
+    fn begin_polygon(&mut self, corners: usize) -> Result<()> {
+        limits::check(corners as u64, limits::CORNERS, "corners in a polygon")?;
+        self.body.faces.polygons.push(corners as u32, self.faces);
+        self.faces = self.faces.saturating_add(1);
+        self.count(corners - 2)
     }
 
     #[inline]
@@ -178,7 +204,7 @@ impl Body {
     #[inline]
     fn vertex(&self, index: f64) -> Result<u32> {
         let (vertex, count) = (index as u32, self.vertex_count);
-        if f64::from(vertex) == index && u64::from(vertex) < count {
+        if f64::from(vertex) == index && vertex < count {
             return Ok(vertex);
         }
         Err(Fault::malformed(format!(
@@ -186,55 +212,26 @@ impl Body {
             brief(index)
         )))
     }
-}
 
-fn for_each_record(
-    element: &Element,
-    values: &mut impl Values,
-    mut take: impl FnMut(&Record) -> Result<()>,
-) -> Result<()> {
-    let mut record = Record::default();
-    let all = (0..element.count)
-        .try_for_each(|_| read_record(element, values, &mut record).and_then(|()| take(&record)));
-    all.map_err(|fault| fault.at(values.place()))
-}
+    /// `surplus` is the place of the first data that the header does not account for.
+    pub(super) fn finish(self, surplus: Option<String>) -> Body {
+        let mut body = self.body;
+        (body.origin, body.vertices.positions) = self.positions.finish();
+        let [of_vertices, of_faces] = self.colors;
+        of_vertices.inspect(|kind| kind.linearize(&mut body.vertices.colors));
+        of_faces.inspect(|kind| kind.linearize(&mut body.faces.colors));
 
-#[inline]
-fn read_record(element: &Element, values: &mut impl Values, record: &mut Record) -> Result<()> {
-    values.begin_record()?;
-    for property in &element.properties {
-        let Some(length) = property.length else {
-            record.scalars[property.slot] = values.next(property.scalar)?;
-            continue;
-        };
-        let length = values.next(length)?;
-        if f64::from(length as u32) != length {
-            return Err(Fault::malformed(format!("{} is not the length of a list", brief(length))));
-        }
-        let mut list = match property.slot {
-            slot::INDICES => Some(&mut record.indices),
-            slot::CORNER_UVS => Some(&mut record.corner_uvs),
-            _ => None,
-        };
-        list.iter_mut().for_each(|list| list.clear());
-        limits::check(length as u64, limits::PRIMITIVES, "values in a list")?;
-        for _ in 0..length as u32 {
-            let value = values.next(property.scalar)?;
-            list.iter_mut().for_each(|list| list.push(value));
-        }
+        let skipped = self.faces as usize - body.faces.polygons.count();
+        body.warnings.extend(
+            (skipped > 0).then(|| format!("faces with fewer than three corners are skipped ({skipped})")),
+        );
+        body.warnings.extend(
+            surplus.map(|place| format!("{place}: data that the header does not account for is skipped")),
+        );
+        body
     }
-    Ok(())
 }
 
-/// A number for a message, without the hundreds of digits that a wild one would take.
-fn brief(value: f64) -> String {
-    if f64::from(value as i32) == value { value.to_string() } else { format!("{value:?}") }
-}
-
-/// Integer colours are bytes unless their values say otherwise; floats may be on any scale.
-fn linearize(colors: &mut [[f32; 4]], element: &Element) {
-    let white = color::white_level(colors.as_flattened().iter().copied().fold(0.0, f32::max));
-    let is_float =
-        element.property(slot::COLOR).is_some_and(|red| matches!(red.scalar, Scalar::F32 | Scalar::F64));
-    color::linearize(colors, if is_float { white } else { white.max(255.0) });
+pub(super) fn cut_short() -> Fault {
+    Fault::malformed("the file ends before all that its header promises")
 }

@@ -22,6 +22,7 @@ pub(super) enum Scalar {
     U32,
     I64,
     U64,
+    F16,
     F32,
     F64,
 }
@@ -37,16 +38,21 @@ impl Scalar {
             b"uint" | b"uint32" => Self::U32,
             b"int64" => Self::I64,
             b"uint64" => Self::U64,
+            b"half" | b"float16" => Self::F16,
             b"float" | b"float32" => Self::F32,
             b"double" | b"float64" => Self::F64,
             _ => return Err(Fault::malformed(format!("{} is not a PLY type", quote(name)))),
         })
     }
 
-    fn bytes(self) -> u64 {
+    pub(super) fn is_float(self) -> bool {
+        matches!(self, Self::F16 | Self::F32 | Self::F64)
+    }
+
+    pub(super) fn bytes(self) -> u64 {
         match self {
             Self::I8 | Self::U8 => 1,
-            Self::I16 | Self::U16 => 2,
+            Self::I16 | Self::U16 | Self::F16 => 2,
             Self::I32 | Self::U32 | Self::F32 => 4,
             Self::I64 | Self::U64 | Self::F64 => 8,
         }
@@ -61,14 +67,20 @@ pub(super) mod slot {
     pub(in crate::ply) const UV: usize = 9;
     pub(in crate::ply) const ENDS: usize = 11;
     pub(in crate::ply) const TEXTURE: usize = 13;
-    pub(in crate::ply) const IGNORED: usize = 14;
+    /// A Gaussian splat's first spherical harmonic.
+    pub(in crate::ply) const HARMONIC: usize = 14;
+    /// Alpha, red, green and blue in the bytes of one number, from the highest down.
+    pub(in crate::ply) const PACKED: usize = 17;
+    /// What a compressed splat has for a position.
+    pub(in crate::ply) const COMPRESSED: usize = 18;
+    pub(in crate::ply) const IGNORED: usize = 19;
     /// The two lists.
-    pub(in crate::ply) const INDICES: usize = 15;
-    pub(in crate::ply) const CORNER_UVS: usize = 16;
+    pub(in crate::ply) const INDICES: usize = 20;
+    pub(in crate::ply) const CORNER_UVS: usize = 21;
 }
 
 /// The names that exporters use for each slot.
-const NAMES: [&str; 17] = [
+const NAMES: [&str; 22] = [
     "x",
     "y",
     "z",
@@ -83,6 +95,11 @@ const NAMES: [&str; 17] = [
     "vertex1",
     "vertex2",
     "texnumber",
+    "f_dc_0",
+    "f_dc_1",
+    "f_dc_2",
+    "rgb rgba",
+    "packed_position",
     "",
     "vertex_indices vertex_index",
     "texcoord",

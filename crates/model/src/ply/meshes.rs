@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::body::{Body, Faces};
-use crate::geometry::{self, Draft, Triangulator};
+use crate::geometry::{self, Draft, Elements};
 use crate::{Mesh, Topology};
 
 /// A mesh with texture coordinates gets the number of one of the file's `textures` as its material.
@@ -16,8 +16,8 @@ pub(super) fn drafts(Body { vertices, faces, edges, .. }: Body, textures: usize)
         || (!faces.colors.is_empty() && vertices.colors.is_empty())
     {
         meshes = with_face_attributes(&vertices, &faces);
-    } else if faces.count > 0 {
-        meshes.push(triangulated(vertices, faces.corners, &faces.sizes));
+    } else if faces.polygons.count() > 0 {
+        meshes.push(faces.polygons.into_mesh(vertices));
     } else if lines.is_none() && !vertices.positions.is_empty() {
         let indices = (0..vertices.positions.len() as u32).collect();
         meshes.push(Mesh { topology: Topology::Points, indices, ..vertices });
@@ -30,29 +30,14 @@ pub(super) fn drafts(Body { vertices, faces, edges, .. }: Body, textures: usize)
     meshes.into_iter().map(Draft::from).collect()
 }
 
-fn triangulated(mut mesh: Mesh, corners: Vec<u32>, sizes: &[u32]) -> Mesh {
-    if sizes.is_empty() {
-        return Mesh { indices: corners, ..mesh };
-    }
-    mesh.indices.reserve_exact(3 * (corners.len() - 2 * sizes.len()));
-    let (mut triangulator, mut rest) = (Triangulator::default(), corners.as_slice());
-    for &size in sizes {
-        let polygon;
-        (polygon, rest) = rest.split_at(size as usize);
-        triangulator.add(&mut mesh, polygon);
-    }
-    mesh
-}
-
 /// Gives each corner its own vertex to hold what its face says, then welds those that agree.
 fn with_face_attributes(vertices: &Mesh, faces: &Faces) -> Vec<Mesh> {
-    let mut by_texture = BTreeMap::<u32, (Mesh, Vec<u32>)>::new();
-    let mut corners = faces.corners.iter().map(|&vertex| vertex as usize).enumerate();
+    let mut by_texture = BTreeMap::<u32, (Mesh, Elements)>::new();
+    let mut corners = faces.polygons.corners.iter().map(|&vertex| vertex as usize).enumerate();
     let has_uvs = !faces.uvs.is_empty() || !vertices.uvs.is_empty();
-    for face in 0..faces.count {
-        let (mesh, sizes) = by_texture.entry(faces.textures.get(face).copied().unwrap_or(0)).or_default();
-        let size = faces.sizes.get(face).copied().unwrap_or(3);
-        sizes.push(size);
+    for (face, (size, number)) in faces.polygons.iter().enumerate() {
+        let (mesh, polygons) = by_texture.entry(faces.textures.get(face).copied().unwrap_or(0)).or_default();
+        polygons.push(size, number);
         mesh.uvs.resize(usize::from(has_uvs), Vec::new());
         for (corner, vertex) in corners.by_ref().take(size as usize) {
             mesh.positions.push(vertices.positions[vertex]);
@@ -63,9 +48,9 @@ fn with_face_attributes(vertices: &Mesh, faces: &Faces) -> Vec<Mesh> {
             mesh.uvs.iter_mut().for_each(|set| set.push(uv.copied().unwrap_or([0.0, 1.0])));
         }
     }
-    let finish = |(texture, (mesh, sizes)): (u32, (Mesh, Vec<u32>))| {
-        let corners = (0..mesh.positions.len() as u32).collect();
-        let mut mesh = triangulated(mesh, corners, &sizes);
+    let finish = |(texture, (mesh, mut polygons)): (u32, (Mesh, Elements))| {
+        polygons.corners = (0..mesh.positions.len() as u32).collect();
+        let mut mesh = polygons.into_mesh(mesh);
         geometry::weld_vertices(&mut mesh);
         Mesh { material: Some(texture as usize), ..mesh }
     };

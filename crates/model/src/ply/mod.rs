@@ -3,34 +3,35 @@
 //! Read here because ply-rs-bw builds every element in memory before handing any over, and trusts
 //! the counts in the header.
 
+mod ascii;
+mod binary;
 mod body;
 mod header;
 mod meshes;
-mod values;
+mod record;
 
 use crate::error::{Fault, Result, quote};
+use crate::files::File;
 use crate::geometry;
 use crate::input::Input;
 use crate::report::Report;
 use crate::text::Lines;
 use crate::texture::Store;
 use crate::{Asset, Map, Material};
-use body::Body;
+use ascii::Layout;
 use header::{Encoding, Header};
-use values::{Ascii, Binary};
 
 pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
-    let (path, file) = (input.path, input.open()?);
-    let length = file.length();
-    let mut lines = Lines::new(file)?;
-    let header = Header::read(&mut lines)?;
-    header.check_counts(length)?;
-
+    let path = input.path;
+    let (header, lines) = open(input)?;
     let mut body = match header.encoding {
-        Encoding::Ascii => Body::read(&header, Ascii::new(lines))?,
+        // Extra values on a line are more often undeclared ones than those of the next element.
+        Encoding::Ascii => ascii::read(&header, lines, Layout::Lines).or_else(|fault| {
+            open(input).and_then(|(_, lines)| ascii::read(&header, lines, Layout::Free)).map_err(|_| fault)
+        })?,
         Encoding::Binary { big_endian } => {
             let (offset, rest) = lines.into_binary()?;
-            Body::read(&header, Binary::new(rest, offset, big_endian))?
+            binary::read(&header, rest, offset, big_endian)?
         }
     };
     for warning in body.warnings.drain(..) {
@@ -67,4 +68,13 @@ pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
         }
     }
     Ok(Asset { images, ..model }.with_objects(vec![String::new()]))
+}
+
+/// The header, and the rest of the file.
+fn open(input: Input) -> Result<(Header, Lines<File>)> {
+    let file = input.open()?;
+    let (length, mut lines) = (file.length(), Lines::new(file)?);
+    let header = Header::read(&mut lines)?;
+    header.check_counts(length)?;
+    Ok((header, lines))
 }

@@ -68,14 +68,9 @@ impl<R: Read> Narrowed<R> {
 
     /// Appends the next block to `out`. Returns false at the end.
     pub(super) fn read_block(&mut self, out: &mut Vec<u8>) -> io::Result<bool> {
-        const BLOCK: usize = 64 << 10;
-        let mut block = self.source.by_ref().take(BLOCK as u64);
-        let Some(wide) = self.wide else {
-            out.try_reserve(BLOCK)?;
-            return Ok(block.read_to_end(out)? > 0);
-        };
-        let mut bytes = Vec::with_capacity(BLOCK);
-        block.read_to_end(&mut bytes)?;
+        let Some(wide) = self.wide else { return append_block(&mut self.source, out) };
+        let mut bytes = Vec::new();
+        append_block(&mut self.source, &mut bytes)?;
         for unit in bytes.chunks_exact(wide.width).map(|bytes| wide.unit(bytes)) {
             let code = match (self.lead.take(), unit) {
                 (_, 0xd800..0xdc00) => {
@@ -94,6 +89,24 @@ impl<R: Read> Narrowed<R> {
     pub(super) fn into_inner(self) -> impl Read {
         self.source
     }
+}
+
+/// `read_to_end` would take several calls to the system for each block.
+fn append_block(source: &mut impl Read, out: &mut Vec<u8>) -> io::Result<bool> {
+    const BLOCK: usize = 64 << 10;
+    let (start, mut end) = (out.len(), out.len());
+    out.try_reserve(BLOCK)?;
+    out.resize(start + BLOCK, 0);
+    while end < out.len() {
+        match source.read(&mut out[end..]) {
+            Ok(0) => break,
+            Ok(count) => end += count,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    out.truncate(end);
+    Ok(end > start)
 }
 
 /// A whole stream, with UTF-16 and UTF-32 turned into UTF-8.

@@ -2,8 +2,13 @@
 
 mod encoding;
 mod lines;
+mod piece;
+mod pieces;
+pub(crate) mod plain;
 mod words;
 
 pub(crate) use encoding::{decode, read_all, spellings};
 pub(crate) use lines::Lines;
+pub(crate) use piece::Piece;
+pub(crate) use pieces::Pieces;
 pub(crate) use words::{expect_number, number, split_word, trim, unquoted, words};

@@ -37,8 +37,7 @@ pub(crate) fn unquoted(text: &[u8]) -> &[u8] {
 /// gives a value that is not finite.
 #[inline]
 pub(crate) fn number(word: &[u8]) -> Option<f64> {
-    let word = std::str::from_utf8(word).ok()?;
-    word.parse().ok().or_else(|| unusual_number(word))
+    fast_float2::parse(word).ok().or_else(|| unusual_number(std::str::from_utf8(word).ok()?))
 }
 
 /// As `number`, with an error that quotes the word.

@@ -1,6 +1,7 @@
 //! Loads files that the tests write, and checks them against geometry and the specifications.
 
 mod bad_input;
+mod faces;
 mod gltf;
 mod gltf_builder;
 mod gltf_materials;
@@ -10,6 +11,8 @@ mod mutations;
 mod normals;
 mod obj;
 mod options;
+mod oracle;
+mod pieces;
 mod ply;
 mod polygons;
 mod stl;

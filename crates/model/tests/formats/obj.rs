@@ -143,7 +143,7 @@ fn what_cannot_be_drawn_is_left_out_with_a_warning() {
     }
 }
 
-/// A wavy grid that spans many blocks of text and several batches.
+/// A wavy grid that spans many pieces of text.
 #[test]
 fn a_large_file_is_the_same_on_any_number_of_threads() {
     const SIDE: usize = 330;

@@ -51,12 +51,12 @@ pub(crate) fn binary(order: &str, line_end: &str) -> Vec<u8> {
 }
 
 /// A file whose header has these lines, where `;` begins a property.
-fn ascii(header: &str, body: &str) -> String {
+pub(crate) fn ascii(header: &str, body: &str) -> String {
     format!("ply\nformat ascii 1.0\n{}\nend_header\n{body}", header.replace(';', "\nproperty "))
 }
 
-const VERTICES: &str = "element vertex 4;float x;float y;float z";
-const CORNERS: &str = "0 0 0\n1 0 0\n0 1 0\n1 1 0\n";
+pub(crate) const VERTICES: &str = "element vertex 4;float x;float y;float z";
+pub(crate) const CORNERS: &str = "0 0 0\n1 0 0\n0 1 0\n1 1 0\n";
 
 #[test]
 fn all_three_encodings_agree() {
@@ -120,6 +120,95 @@ fn faces_may_carry_coordinates_into_a_texture() {
         Folder::new().load_warned("a.ply", &text, &["line 3", "My Scan.png"]).meshes[0].material,
         None
     );
+}
+
+/// A binary file of one vertex at zero, with these further properties and their bytes.
+fn point(properties: &str, bytes: &[u8]) -> Vec<u8> {
+    let header = ascii(&format!("element vertex 1;char x;char y;{properties}"), "");
+    [header.replace("ascii", "binary_little_endian").as_bytes(), &[0, 0], bytes].concat()
+}
+
+#[test]
+fn half_floats() {
+    for (bits, value) in [(0x3c00u16, 1.0), (0xc100, -2.5), (0x0001, 1.0 / 16_777_216.0), (0x7bff, 65504.0)] {
+        assert_eq!(load("a.ply", point("float16 z", &bits.to_le_bytes())).bounds().unwrap()[0].z, value);
+    }
+}
+
+#[test]
+fn splats_have_the_colour_of_their_first_harmonic() {
+    let harmonics = [9.0, 0.0, -std::f32::consts::PI.sqrt()].map(f32::to_le_bytes).concat();
+    let model = load("a.ply", point("float f_dc_0;float f_dc_1;float f_dc_2", &harmonics));
+    assert_near(model.meshes[0].colors[0], [1.0, HALF, 0.0, 1.0]);
+    refused("a.ply", ascii("element vertex 1;uint packed_position", "7"), &["compressed Gaussian splats"]);
+}
+
+#[test]
+fn colours_may_be_packed_into_one_number() {
+    // The float of the first is a signalling NaN, and of the last a subnormal number.
+    for (bits, color) in [
+        (0xffbc_00ffu32, [0.502_886, 0.0, 1.0, 1.0]),
+        (0xff00_ff00, [0.0, 1.0, 0.0, 1.0]),
+        (0xff, [0.0, 0.0, 1.0, 1.0]),
+    ] {
+        let text = |property: &str, value: String| {
+            ascii(&format!("element vertex 1;char x;char y;{property}"), &format!("0 0 {value}"))
+        };
+        let mut files = Vec::from(
+            ["uint rgba", "int rgb", "float rgb"].map(|property| point(property, &bits.to_le_bytes())),
+        );
+        files.push(text("uint rgba", bits.to_string()).into());
+        files.push(text("float rgb", format!("{:e}", f32::from_bits(bits & 0xff_ffff))).into());
+        files.push(point("float rgb", &((bits & 0xff_ffff) as f32).to_le_bytes()));
+        files.into_iter().for_each(|file| assert_near(load("a.ply", file).meshes[0].colors[0], color));
+    }
+}
+
+#[test]
+fn a_stray_colour_does_not_darken_the_rest() {
+    for (usual, stray) in [("1 0.5 0", "2.5 0 0"), ("1 0.5 0", "255 0 0"), ("255 127.5 0", "1e9 0 0")] {
+        let rows = [usual, usual, usual, stray].map(|color| format!("0 0 0 {color}\n"));
+        let ply = ascii(&format!("{VERTICES};float red;float green;float blue"), &rows.concat());
+        for model in [load("a.ply", ply), load("a.obj", rows.map(|row| format!("v {row}")).concat())] {
+            assert_near(model.meshes[0].colors[0], [1.0, HALF, 0.0, 1.0]);
+            assert_near(model.meshes[0].colors[3], [1.0, 0.0, 0.0, 1.0]);
+        }
+    }
+}
+
+#[test]
+fn elements_may_share_lines_or_span_them() {
+    let (header, body) = ASCII.split_at(ASCII.find("0 0 -1").unwrap());
+    for body in [body.replace('\n', " "), body.replacen('\n', " ", 1), body.replace(' ', "\n")] {
+        assert_eq!(looks(&load("a.ply", [header, &body].concat())), looks(&load("a.ply", ASCII)));
+    }
+    let undeclared = [header, &body.replace('\n', " 1\n")].concat();
+    assert_eq!(
+        looks(&Folder::new().load_warned("a.ply", undeclared, &["line 15"])),
+        looks(&load("a.ply", ASCII))
+    );
+}
+
+#[test]
+fn many_binary_faces_agree_with_their_text() {
+    let mut rng = fastrand::Rng::with_seed(4);
+    let faces: Vec<Vec<u32>> =
+        (0..30_000).map(|_| (0..rng.usize(3..5)).map(|_| rng.u32(..4)).collect()).collect();
+    let header = ascii(
+        "element vertex 4;uchar x;uchar y\nelement face 30000;list uchar int vertex_indices;uchar flags",
+        "",
+    );
+    let mut text = format!("{header}0 0\n1 0\n1 1\n0 1\n");
+    let mut bytes =
+        [header.replace("ascii", "binary_big_endian").as_bytes(), &[0, 0, 1, 0, 1, 1, 0, 1]].concat();
+    for face in faces {
+        text +=
+            &format!("{} {}9\n", face.len(), String::from_iter(face.iter().map(|index| format!("{index} "))));
+        bytes.extend(
+            [face.len() as u8].into_iter().chain(face.into_iter().flat_map(u32::to_be_bytes)).chain([9]),
+        );
+    }
+    assert!(looks(&load("a.ply", bytes)) == looks(&load("a.ply", text)));
 }
 
 #[test]

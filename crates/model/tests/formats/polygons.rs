@@ -1,5 +1,6 @@
 //! Triangles must cover their polygon exactly: all facing its way, and with its area in sum.
 
+use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 
 use nearplane_model::Model;
@@ -106,13 +107,33 @@ fn a_hole_that_a_cut_leads_to_stays_open() {
     }
 }
 
+/// Each edge of the outline must be left over once the triangles' opposite edges have cancelled.
+#[track_caller]
+fn assert_closed(outline: &[DVec3]) {
+    // Coordinates tell corners apart where their positions are the same.
+    let vertices = outline.iter().enumerate().map(|(k, p)| format!("v {} {} {}\nvt {k} 0\n", p.x, p.y, p.z));
+    let face: String = (1..=outline.len()).map(|k| format!(" {k}/{k}")).collect();
+    let mesh = load("a.obj", format!("{}f{face}", vertices.collect::<String>())).meshes.remove(0);
+    assert_eq!(mesh.count(), outline.len() - 2);
+
+    let mut open = BTreeSet::new();
+    for triangle in corners(&mesh, &mesh.uvs[0]).chunks(3) {
+        for [from, to] in [[0, 1], [1, 2], [2, 0]].map(|edge| edge.map(|k| triangle[k][0] as usize)) {
+            assert!(open.remove(&(to, from)) || open.insert((from, to)));
+        }
+    }
+    assert!(open.into_iter().eq((0..outline.len()).map(|k| (k, (k + 1) % outline.len()))));
+}
+
 #[test]
-fn tangled_outlines_still_load() {
+fn twisted_and_tangled_outlines_keep_every_edge() {
+    let bow_tie = [[0.0, 0.0, 0.0], [3.0, 2.0, 0.0], [3.0, 0.0, 1.0], [0.0, 1.0, 0.0]];
+    assert_closed(&bow_tie.map(DVec3::from));
     let mut rng = fastrand::Rng::with_seed(3);
-    for _ in 0..200 {
-        let (count, size) = (rng.usize(4..400), rng.u8(1..50));
+    for round in 0..600 {
+        let (count, size) = (rng.usize(4..[8, 30, 400][round % 3]), rng.u8(1..50));
         let outline: Vec<_> =
             (0..count).map(|_| [(); 3].map(|()| f64::from(rng.u8(..size))).into()).collect();
-        assert!((1..=count - 2).contains(&polygon(&outline).meshes[0].count()));
+        assert_closed(&outline);
     }
 }

@@ -1,7 +1,7 @@
 //! STL.
 
 use nearplane_model::glam::{DVec3, Vec3};
-use nearplane_model::{Format, Topology};
+use nearplane_model::{Format, Material};
 
 use crate::support::*;
 
@@ -44,14 +44,55 @@ fn binary_files_are_welded_and_smoothed_whatever_their_header_says() {
 }
 
 #[test]
-fn a_wrong_count_is_told() {
-    refused("a.stl", binary("solid", 3, &FOLD), &["byte 184", "2 of the 3 triangles"]);
-    refused("a.stl", binary("", u32::MAX, &FOLD), &["2 of the 4294967295"]);
+fn the_length_overrules_a_wrong_count() {
+    for count in [0, 1, 3, 0x2020_2020, u32::MAX] {
+        let words = [&format!("header counts {count} "), "the 2 in the file"];
+        assert_eq!(
+            positions(&Folder::new().load_warned("a.stl", binary("solid", count, &FOLD), &words)),
+            FOLD
+        );
+    }
+    for padding in [0, b' ', b'x', 0xff] {
+        let padded = [binary("", 2, &FOLD), vec![padding; 100]].concat();
+        assert_eq!(positions(&Folder::new().load_warned("a.stl", padded, &["100 bytes after"])), FOLD);
+    }
+}
+
+#[test]
+fn a_file_that_is_cut_short_or_holds_no_triangles_is_refused() {
+    refused("a.stl", &binary("solid", 2, &FOLD)[..170], &["byte 170", "1 of the 2 triangles"]);
     refused("a.stl", &binary("", 2, &FOLD)[..82], &["byte 82", "header"]);
     refused("a.stl", binary("", 0, &[]), &["nothing to draw"]);
-    for (count, read) in [(0, 2), (1, 1)] {
-        let model = Folder::new().load_warned("a.stl", binary("", count, &FOLD), &["header"]);
-        assert_eq!(model.count(Topology::Triangles), read);
+    let mut rng = fastrand::Rng::with_seed(1);
+    refused("a.stl", Vec::from_iter((0..84 + 50 * 40).map(|_| rng.u8(..))), &["40 of the"]);
+}
+
+/// The colour of each triangle of the fold, if any.
+fn colours(header: &[u8], attributes: [u16; 2]) -> Option<[[f32; 4]; 2]> {
+    let mut bytes = binary("", 2, &FOLD);
+    bytes[..header.len()].copy_from_slice(header);
+    bytes[132..134].copy_from_slice(&attributes[0].to_le_bytes());
+    bytes[182..].copy_from_slice(&attributes[1].to_le_bytes());
+    let mesh = load("a.stl", bytes).meshes.remove(0);
+    assert_near(corners(&mesh, &mesh.normals)[0], [0.0, 0.0, 1.0]);
+    let all = (!mesh.colors.is_empty()).then(|| corners(&mesh, &mesh.colors))?;
+    assert_eq!(all, [[all[0]; 3], [all[3]; 3]].concat());
+    Some([all[0], all[3]])
+}
+
+#[test]
+fn colours_by_both_conventions() {
+    let [red, green, blue] = [[1.0, 0.0, 0.0, 1.0], [0.0, 1.0, 0.0, 1.0], [0.0, 0.0, 1.0, 1.0]];
+    assert_eq!(colours(b"", [0xfc00, 0x801f]), Some([red, blue]));
+    assert_eq!(colours(b"", [0x83e0, 0x001f]), Some([green, Material::default().base_color]));
+
+    let magics = b"part COLOR=\x00\xff\x00\xff";
+    assert_eq!(colours(magics, [0x001f, 0x7c00]), Some([red, blue]));
+    assert_eq!(colours(magics, [0x001f, 0x801f]), Some([red, green]));
+    assert_eq!(colours(magics, [0, 0]), Some([green, green]));
+
+    for filler in [0, 0x2020, 0x8000, 0xcccc, 0xffff] {
+        assert_eq!(colours(b"", [filler; 2]), None);
     }
 }
 

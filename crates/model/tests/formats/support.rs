@@ -97,6 +97,7 @@ pub(crate) fn assert_promises(model: &Model) {
         }
         assert!(mesh.uvs.iter().all(|set| set.len() == vertices));
         assert!(mesh.diagonals.is_empty() || mesh.diagonals.len() == mesh.count());
+        assert!(mesh.faces.is_empty() || mesh.faces.len() == mesh.count());
         assert!(mesh.diagonals.iter().all(|&bits| bits < 8));
         assert!(mesh.object < model.objects.len());
         assert!(mesh.material.is_none_or(|index| index < model.materials.len()));

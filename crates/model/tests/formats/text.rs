@@ -5,7 +5,7 @@ use crate::support::*;
 const OBJ: &str = "mtllib b\u{e9}ton.mtl\nv 0 0 0\nv 2 0 0\nv 0 2.5 0\nusemtl b\u{e9}ton\nf 1 2 3\n";
 const MTL: &str = "newmtl b\u{e9}ton\nKd 0.5 0 1\n";
 
-fn wide(text: &str, width: usize, big_endian: bool) -> Vec<u8> {
+pub(crate) fn wide(text: &str, width: usize, big_endian: bool) -> Vec<u8> {
     let units: Vec<u32> = if width == 2 {
         text.encode_utf16().map(u32::from).collect()
     } else {
