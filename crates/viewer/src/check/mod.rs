@@ -27,6 +27,14 @@ pub(crate) struct Paths {
     pub(crate) actual_is_written: bool,
 }
 
+impl Paths {
+    /// A linked folder on the way to `path` that also holds a picture being compared. Replacing it
+    /// would take that picture away, so nothing is written there.
+    pub(crate) fn link_to_keep<'a>(&self, path: &'a Destination) -> Option<&'a Path> {
+        path.linked_folder().filter(|link| self.reference.starts_with(link) || self.actual.starts_with(link))
+    }
+}
+
 /// Warns of a frame that shows nothing, and gives the warning; when `strict`, fails.
 pub(crate) fn not_blank(frame: &Frame, name: &str, strict: bool) -> anyhow::Result<Option<String>> {
     let Some(reason) = frame.blank_reason() else { return Ok(None) };
@@ -84,9 +92,7 @@ fn leave(
         return Ok(None);
     };
     ensure!(!picture.pixels().is_empty(), "cannot write {path:?}: there is not enough memory for it");
-    // Replacing this link would take away the pictures that are being compared.
-    let is_read = |link: &&Path| paths.reference.starts_with(link) || paths.actual.starts_with(link);
-    if let Some(link) = path.linked_folder().filter(is_read) {
+    if let Some(link) = paths.link_to_keep(path) {
         let warning = format!("{path:?} is not written, because {link:?} is a link; -o names another place");
         terminal::warning(&warning);
         warnings.push(warning);

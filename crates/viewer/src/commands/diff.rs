@@ -22,7 +22,7 @@ pub(crate) fn run(args: &DiffArgs) -> anyhow::Result<Status> {
         claims.read(&paths.reference, "an expected picture");
         claims.read(&paths.actual, "an actual picture");
     }
-    for paths in &pairs {
+    for paths in pairs.iter().filter(|paths| paths.link_to_keep(&paths.diff).is_none()) {
         claims.write(&paths.diff, "a picture of differences")?;
     }
     if let Some(report) = &args.check.report {

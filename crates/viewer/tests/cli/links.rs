@@ -92,6 +92,16 @@ fn a_linked_folder_of_references_is_read_and_only_an_update_replaces_it() {
 }
 
 #[test]
+fn diff_reads_a_linked_folder_of_pictures_and_leaves_nothing_in_it() {
+    let desk = desk();
+    desk.ok("render in/d --size 8x8 -o expected/d/");
+    desk.ok("render in/d --size 8x8 -o store/ --color red");
+    plant(&desk, "actual/d", "store");
+    assert!(desk.expect(1, "diff expected actual").stderr.contains("\"actual/d\" is a link"));
+    assert!(desk.path("actual/d").is_symlink() && desk.list("store") == ["b.png"]);
+}
+
+#[test]
 fn a_link_that_was_typed_is_followed() {
     let desk = desk();
     desk.write("target.png", "old");
