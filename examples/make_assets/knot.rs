@@ -3,60 +3,10 @@
 use std::io;
 
 use nearplane_render::glam::DVec3;
-use serde_json::{Value, json};
+use serde_json::json;
 
-use crate::surface::{Surface, floats, picture, turn};
-
-const FLOAT: u32 = 5126;
-const UNSIGNED_SHORT: u32 = 5123;
-
-/// The binary chunk, and the lists that describe it.
-#[derive(Default)]
-struct Buffer {
-    bytes: Vec<u8>,
-    views: Vec<Value>,
-    accessors: Vec<Value>,
-}
-
-impl Buffer {
-    fn view(&mut self, bytes: impl IntoIterator<Item = u8>) -> usize {
-        let start = self.bytes.len();
-        self.bytes.extend(bytes);
-        self.views.push(json!({ "buffer": 0, "byteOffset": start, "byteLength": self.bytes.len() - start }));
-        self.bytes.resize(self.bytes.len().next_multiple_of(4), 0);
-        self.views.len() - 1
-    }
-
-    fn accessor(
-        &mut self,
-        bytes: impl IntoIterator<Item = u8>,
-        component: u32,
-        kind: &str,
-        count: usize,
-    ) -> usize {
-        let view = self.view(bytes);
-        self.accessors
-            .push(json!({ "bufferView": view, "componentType": component, "type": kind, "count": count }));
-        self.accessors.len() - 1
-    }
-
-    /// A primitive, still without its material.
-    fn primitive(&mut self, surface: &Surface) -> Value {
-        let count = surface.positions.len();
-        let [position, normal] = [&surface.positions, &surface.normals].map(|vectors| {
-            self.accessor(floats(vectors.iter().flat_map(DVec3::to_array)), FLOAT, "VEC3", count)
-        });
-        for (key, pick) in [("min", DVec3::min as fn(_, _) -> _), ("max", DVec3::max)] {
-            let corner = surface.positions.iter().copied().reduce(pick).unwrap_or_default();
-            self.accessors[position][key] = json!(corner.as_vec3().to_array());
-        }
-        let uv =
-            self.accessor(floats(surface.uvs.iter().flat_map(|uv| [uv.x, 1.0 - uv.y])), FLOAT, "VEC2", count);
-        let indices = surface.triangles().flat_map(|index| (index as u16).to_le_bytes());
-        let indices = self.accessor(indices, UNSIGNED_SHORT, "SCALAR", 6 * surface.quads.len());
-        json!({ "attributes": { "POSITION": position, "NORMAL": normal, "TEXCOORD_0": uv }, "indices": indices })
-    }
-}
+use crate::glb::Buffer;
+use crate::surface::{Surface, picture, turn};
 
 fn trefoil(u: f64, v: f64) -> DVec3 {
     let path = |t: f64| {
@@ -128,8 +78,7 @@ pub(crate) fn glb() -> io::Result<Vec<u8>> {
     // Turned most of the way toward the default view.
     nodes[0]["rotation"] = json!([0.0, turn(0.034).y, 0.0, turn(0.034).x]);
 
-    let document = json!({
-        "asset": { "version": "2.0", "generator": "nearplane make_assets" },
+    Ok(buffer.glb(json!({
         "extensionsUsed": ["KHR_texture_transform"],
         "scene": 0,
         "scenes": [{ "nodes": Vec::from_iter(0..nodes.len()) }],
@@ -138,14 +87,5 @@ pub(crate) fn glb() -> io::Result<Vec<u8>> {
         "materials": materials,
         "textures": [{ "source": 0 }],
         "images": [{ "name": "flutes", "bufferView": flutes, "mimeType": "image/png" }],
-        "accessors": buffer.accessors,
-        "bufferViews": buffer.views,
-        "buffers": [{ "byteLength": buffer.bytes.len() }],
-    });
-    let mut text = document.to_string().into_bytes();
-    text.resize(text.len().next_multiple_of(4), b' ');
-    let length = |count: usize| (count as u32).to_le_bytes();
-    let header =
-        [*b"glTF", length(2), length(28 + text.len() + buffer.bytes.len()), length(text.len()), *b"JSON"];
-    Ok([header.as_flattened(), &text, &length(buffer.bytes.len()), b"BIN\0", &buffer.bytes].concat())
+    })))
 }

@@ -1,7 +1,9 @@
-//! Writes the sample models of assets/, one for each format: `make_assets FOLDER`.
+//! Writes the sample models of assets/: `make_assets FOLDER`.
 
 mod gear;
+mod glb;
 mod knot;
+mod manta;
 mod shell;
 mod surface;
 mod vase;
@@ -14,6 +16,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let folder = std::env::args_os().nth(1).ok_or("usage: make_assets FOLDER")?;
     let files = [
         ("knot.glb", knot::glb()?),
+        ("manta.glb", manta::glb()),
         ("gear.stl", gear::stl()),
         ("shell.ply", shell::ply()),
         ("vase.obj", vase::obj().into_bytes()),

@@ -38,7 +38,11 @@ fn copies(meshes: Vec<Mesh>, tree: &Tree) -> Result<Vec<Mesh>> {
     let (mut uses, mut size) = (Vec::new(), limits::Size::default());
     for (index, instance) in tree.instances().iter().enumerate() {
         if let Some((mesh, matrix)) = meshes.get(instance.mesh).zip(pose.instance(index)) {
-            size.add(mesh.count(), mesh.positions.len(), if instance.fixed { 0 } else { mesh.bytes() })?;
+            size.add(
+                mesh.count(),
+                mesh.positions.len(),
+                if instance.fixed && !mesh.lacks_normals() { 0 } else { mesh.bytes() },
+            )?;
             uses.push((mesh.clone(), matrix, instance));
         }
     }
@@ -47,7 +51,7 @@ fn copies(meshes: Vec<Mesh>, tree: &Tree) -> Result<Vec<Mesh>> {
 
     let copy = |(mesh, matrix, instance): (Arc<Mesh>, DAffine3, &crate::Instance)| {
         let mut mesh = Mesh { object: instance.object, ..Arc::unwrap_or_clone(mesh) };
-        if instance.fixed {
+        if instance.fixed && !mesh.lacks_normals() {
             return mesh;
         }
         if pose.deform(instance.mesh, DAffine3::IDENTITY, &mut mesh) {

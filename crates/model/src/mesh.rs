@@ -73,10 +73,13 @@ impl Mesh {
         self.indices.len() / self.topology.corners()
     }
 
+    pub(crate) fn lacks_normals(&self) -> bool {
+        self.normals.is_empty() && self.topology == Topology::Triangles
+    }
+
     /// About how much memory a copy of it takes, once it has normals.
     pub(crate) fn bytes(&self) -> usize {
-        let split = self.normals.is_empty() && self.topology == Topology::Triangles;
-        let vertices = if split { self.indices.len() } else { self.positions.len() };
+        let vertices = if self.lacks_normals() { self.indices.len() } else { self.positions.len() };
         let optional = [&self.tangents, &self.colors].into_iter().filter(|values| !values.is_empty()).count();
         512 + 4 * self.indices.len() + vertices * (24 + 8 * self.uvs.len() + 16 * optional)
     }

@@ -2,31 +2,32 @@
 
 use nearplane_model::AlphaMode;
 
-use crate::look::Shot;
-use crate::{Cull, Scene};
+use crate::Cull;
+use crate::shot::Shot;
 
-impl Scene {
+impl Shot<'_> {
     /// `seen` says that some of the model was shaded.
-    pub(crate) fn why_blank(&self, shot: &Shot, seen: bool) -> &'static str {
-        let (settings, camera) = (shot.settings, shot.camera);
+    pub(crate) fn why_blank(&self, seen: bool) -> &'static str {
+        let (settings, camera, stage) = (self.settings, self.camera, self.scene.whole_stage());
         let back = camera.axes()[2];
         let eye = back.dot(camera.eye());
-        let (nearest, farthest) = (eye - self.support(back), eye + self.support(-back));
+        let (nearest, farthest) = (eye - stage.support(back), eye + stage.support(-back));
         let [.., near, far] = camera.frustum().planes().map(|plane| -plane);
         let clip_from_world = camera.clip_from_world();
         let beside = [(0, 1.0), (0, -1.0), (1, 1.0), (1, -1.0)].into_iter().any(|(axis, sign)| {
             let plane = clip_from_world.row(3) + clip_from_world.row(axis) * sign;
             let scale = plane.truncate().length();
-            self.support(plane.truncate() / scale) + plane.w / scale < 0.0
+            stage.support(plane.truncate() / scale) + plane.w / scale < 0.0
         });
-        let materials = || self.parts.iter().map(|part| &self.materials.of(&part.mesh).material);
+        let materials = || self.scene.within(&[]).into_iter().map(|placed| &placed.finish().material);
         let culls =
             settings.cull.map_or_else(|| materials().any(|m| !m.double_sided), |cull| cull != Cull::None);
-        let [low, high] = self.bounds();
-        let span = |point| camera.project(shot.viewport, point);
+        let (low, high) = (stage.bounds.low, stage.bounds.high);
+        let span = |point| camera.project(self.viewport, point);
         let tiny = span(low).zip(span(high)).is_some_and(|(a, b)| (a - b).truncate().length() < 1.0);
         match () {
             () if seen => "the model has the colour of the background",
+            () if stage.bounds.is_empty() => "every object is hidden",
             () if farthest <= 0.0 => "the model is behind the camera",
             () if farthest < near => "the model is closer than the near plane",
             () if nearest > far => "the model is beyond the far plane",

@@ -40,6 +40,12 @@ pub enum Error {
         /// Why.
         cause: io::Error,
     },
+    /// No model of the scene has the clip, camera or object that was named.
+    #[error(transparent)]
+    NoSuchName(#[from] nearplane_model::NoSuchName),
+    /// What was given or chosen cannot be used. The text says which, and why.
+    #[error("{0}")]
+    Argument(String),
 }
 
 impl From<nearplane_projection::Error> for Error {

@@ -3,7 +3,7 @@
 use nearplane_projection::{Aim, Camera, Error as CameraError, Frustum, Orbit, Viewport};
 
 use crate::glam::{DVec2, DVec3};
-use crate::light::GROUND_REACH;
+use crate::scene::{GROUND_REACH, Stage};
 use crate::{Error, Lens, Scene, Settings, View};
 
 /// How much of the picture's width or height a fitted model takes.
@@ -15,7 +15,7 @@ const NEAREST: f64 = 1e-5;
 impl Scene {
     /// The camera that [`render`](Self::render) uses with these settings.
     pub fn camera(&self, settings: &Settings) -> Result<Camera, Error> {
-        self.frame_view(settings, |direction| self.support(direction))
+        self.frame_view(settings, |direction| self.stage().support(direction))
     }
 
     /// The cameras of `frames` equal steps about the up axis, counter-clockwise as seen from above.
@@ -24,8 +24,9 @@ impl Scene {
     /// [`Settings::with_camera`].
     pub fn turntable(&self, settings: &Settings, frames: u32) -> Result<Vec<Camera>, Error> {
         let (view, up) = (&settings.view, self.up_axis(&settings.view));
-        let pivot = view.camera.map(|camera| camera.target()).or(view.target).unwrap_or(self.centre);
-        let first = self.frame_view(settings, |direction| self.swept_support(pivot, up, direction))?;
+        let (stage, exact) = (self.stage(), self.exact_camera(settings)?);
+        let pivot = exact.map(|camera| camera.target()).or(view.target).unwrap_or(stage.centre);
+        let first = self.frame_view(settings, |direction| stage.swept_support(pivot, up, direction))?;
         let turned = |frame| first.turned(pivot, up, 360.0 * f64::from(frame) / f64::from(frames));
         Ok((0..frames).map(turned).collect::<Result<_, _>>()?)
     }
@@ -35,8 +36,16 @@ impl Scene {
         view.up.unwrap_or(self.up).normalize_or_zero()
     }
 
+    fn exact_camera(&self, settings: &Settings) -> Result<Option<Camera>, Error> {
+        match (settings.view.camera, &settings.file_camera) {
+            (None, Some(name)) => self.file_camera(name, settings.viewport()?).map(Some),
+            (camera, _) => Ok(camera),
+        }
+    }
+
     fn frame_view(&self, settings: &Settings, support: impl Fn(DVec3) -> f64) -> Result<Camera, Error> {
-        let (view, viewport) = (&settings.view, settings.viewport()?);
+        let (viewport, stage) = (settings.viewport()?, self.stage());
+        let view = &View { camera: self.exact_camera(settings)?, ..settings.view };
         let up = self.up_axis(view);
         if up == DVec3::ZERO {
             return Err(CameraError::UpAlongView.into());
@@ -44,7 +53,7 @@ impl Scene {
         let camera = match (view.camera, view.eye) {
             (Some(camera), _) => adjusted(camera, view, up)?,
             (None, Some(eye)) => {
-                let target = view.target.unwrap_or(self.centre);
+                let target = view.target.unwrap_or(stage.centre);
                 let frustum = frustum(view, viewport, eye.distance(target))?;
                 let camera = match Camera::look_at(eye, target, up, frustum) {
                     Err(CameraError::UpAlongView) => Orbit::through(eye, target, up).camera(frustum),
@@ -53,10 +62,10 @@ impl Scene {
                 adjusted(camera?, view, up)?
             }
             (None, None) => {
-                let mut orbit = Orbit::front(view.target.unwrap_or(self.centre), up, self.radius);
+                let mut orbit = Orbit::front(view.target.unwrap_or(stage.centre), up, stage.radius);
                 let (azimuth, elevation) = view.side.angles();
                 (orbit.azimuth, orbit.elevation) = (azimuth + view.azimuth, elevation + view.elevation);
-                let start = orbit.camera(frustum(view, viewport, self.radius)?)?;
+                let start = orbit.camera(frustum(view, viewport, stage.radius)?)?;
                 let fitted =
                     start.fit(support, FILL, if view.target.is_some() { Aim::Keep } else { Aim::Centre })?;
                 if matches!(view.lens, Lens::Planes(_)) {
@@ -66,32 +75,32 @@ impl Scene {
                 }
             }
         };
-        Ok(camera.with_frustum(self.depth_range(&camera, view)?.zoomed(view.zoom)?))
+        Ok(camera.with_frustum(depth_range(stage, &camera, view)?.zoomed(view.zoom)?))
     }
+}
 
-    /// The camera's frustum between the planes that the view asks for, or that hold the scene.
-    fn depth_range(&self, camera: &Camera, view: &View) -> Result<Frustum, CameraError> {
-        let frustum = camera.frustum();
-        let (near, far) = if view.camera.is_some() || matches!(view.lens, Lens::Planes(_)) {
-            if view.near.is_none() && view.far.is_none() {
-                return Ok(frustum);
-            }
-            (-frustum.planes()[4], -frustum.planes()[5])
-        } else {
-            // About the target, so that the planes still hold when the eye is carried around it.
-            let distance = camera.eye().distance(camera.target());
-            let reach = camera.target().distance(self.centre) + 2.0 * GROUND_REACH * self.radius;
-            ((distance - reach).max(NEAREST * distance.min(self.radius)), distance + reach)
-        };
-        let near = view.near.unwrap_or(view.far.map_or(near, |far| near.min(far / 2.0)));
-        let far = view.far.unwrap_or(far.max(2.0 * near));
-        match (near, far) {
-            (..=0.0, _) if view.near.is_some() => Err(CameraError::NotPositive("near distance")),
-            (_, ..=0.0) => Err(CameraError::NotPositive("far distance")),
-            _ if far < near => Err(CameraError::FarBeforeNear),
-            (_, f64::INFINITY) => frustum.with_depth_range(-near, -2.0 * near)?.with_infinite_far(),
-            _ => frustum.with_depth_range(-near, -far),
+/// The camera's frustum between the planes that the view asks for, or that hold the scene.
+fn depth_range(stage: &Stage, camera: &Camera, view: &View) -> Result<Frustum, CameraError> {
+    let frustum = camera.frustum();
+    let (near, far) = if view.camera.is_some() || matches!(view.lens, Lens::Planes(_)) {
+        if view.near.is_none() && view.far.is_none() {
+            return Ok(frustum);
         }
+        (-frustum.planes()[4], -frustum.planes()[5])
+    } else {
+        // About the target, so that the planes still hold when the eye is carried around it.
+        let distance = camera.eye().distance(camera.target());
+        let reach = camera.target().distance(stage.centre) + 2.0 * GROUND_REACH * stage.radius;
+        ((distance - reach).max(NEAREST * distance.min(stage.radius)), distance + reach)
+    };
+    let near = view.near.unwrap_or(view.far.map_or(near, |far| near.min(far / 2.0)));
+    let far = view.far.unwrap_or(far.max(2.0 * near));
+    match (near, far) {
+        (..=0.0, _) if view.near.is_some() => Err(CameraError::NotPositive("near distance")),
+        (_, ..=0.0) => Err(CameraError::NotPositive("far distance")),
+        _ if far < near => Err(CameraError::FarBeforeNear),
+        (_, f64::INFINITY) => frustum.with_depth_range(-near, -2.0 * near)?.with_infinite_far(),
+        _ => frustum.with_depth_range(-near, -far),
     }
 }
 

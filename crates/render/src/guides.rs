@@ -4,9 +4,8 @@ use nearplane_projection::{Camera, Viewport};
 use nearplane_raster::Mesh;
 
 use crate::Error;
-use crate::draw::Item;
 use crate::glam::{DMat4, DVec3, Vec2, Vec3};
-use crate::look::Look;
+use crate::item::Item;
 
 /// X, Y and Z, as strokes in a box of ±1.
 const LETTERS: [&[[f32; 4]]; 3] = [
@@ -51,7 +50,7 @@ impl Axes {
         })
     }
 
-    pub(crate) fn item(&self) -> Item<'_> {
-        Item { width: self.width, ..Item::new(&self.lines, Look::Guide(&self.colors), self.matrix) }
+    pub(crate) fn item(&self) -> Item<'_, &[[f32; 4]]> {
+        Item { width: self.width, ..Item::guide(&self.lines, &self.colors[..], self.matrix) }
     }
 }

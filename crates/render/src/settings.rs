@@ -28,6 +28,9 @@ pub struct Settings {
     pub size: [u32; 2],
     /// Where the camera is.
     pub view: View,
+    /// One of the file's own cameras, by name or index, where the pose has it. It stands for the
+    /// view's [`camera`](View::camera), unless there is one.
+    pub file_camera: Option<String>,
     /// How surfaces are coloured.
     pub shading: Shading,
     /// Samples in each pixel.
@@ -71,6 +74,7 @@ impl Settings {
         Self {
             size: [width, height],
             view: View::default(),
+            file_camera: None,
             shading: Shading::Studio,
             samples: Samples::Four,
             cull: None,

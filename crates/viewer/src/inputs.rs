@@ -1,35 +1,91 @@
-//! Finding the models that a command was given, and loading one.
+//! Finding the models that a command was given.
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
-use nearplane_render::Scene;
-use nearplane_render::model::{Format, LoadOptions, Model, Topology};
+use nearplane_render::model::Format;
 
-/// A model's file, and what `{model}` stands for.
+/// The files of one scene, and what `{model}` stands for.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Input {
     pub(crate) path: PathBuf,
+    /// Those that are merged with it.
+    others: Vec<PathBuf>,
     /// Its name without the ending; in a folder, its path from there.
     pub(crate) name: PathBuf,
+}
+
+impl Input {
+    pub(crate) fn file(path: &Path) -> Self {
+        let name = if is_piped(path) { "stdin".into() } else { path.file_stem().unwrap_or_default().into() };
+        Self { path: path.into(), others: Vec::new(), name }
+    }
+
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
+        std::iter::once(&self.path).chain(&self.others).map(PathBuf::as_path)
+    }
+
+    /// What messages call it.
+    pub(crate) fn title(&self) -> String {
+        match self.others.len() {
+            0 => self.path.display().to_string(),
+            others => format!("{} and {}", self.path.display(), crate::terminal::counted(others, "other")),
+        }
+    }
+}
+
+/// A scene for each of the [`models`], or with `merge` one for them all, in their order.
+pub(crate) fn scenes(given: &[PathBuf], merge: bool) -> anyhow::Result<Vec<Input>> {
+    let mut inputs = models(given)?;
+    if merge && !inputs.is_empty() {
+        inputs[0].others = inputs.drain(1..).map(|input| input.path).collect();
+    }
+    Ok(inputs)
 }
 
 /// The files given, with each folder replaced by the models in it and below it.
 pub(crate) fn models(given: &[PathBuf]) -> anyhow::Result<Vec<Input>> {
     let mut inputs = Vec::new();
     for path in given {
-        if !path.is_dir() {
-            inputs.push(Input { path: path.clone(), name: path.file_stem().unwrap_or_default().into() });
+        if !path.is_dir() || is_piped(path) {
+            inputs.push(Input::file(path));
             continue;
         }
         let found = files_below(path, usize::MAX, is_model)?;
         ensure!(!found.is_empty(), "the folder {path:?} holds no OBJ, STL, PLY, glTF or GLB file");
         inputs.extend(
-            found.into_iter().map(|name| Input { path: path.join(&name), name: name.with_extension("") }),
+            found
+                .into_iter()
+                .map(|name| Input { name: name.with_extension(""), ..Input::file(&path.join(&name)) }),
         );
     }
     Ok(inputs)
+}
+
+/// The scenes that the window steps through, and the first to show. One file brings its folder.
+#[cfg(feature = "window")]
+pub(crate) fn to_browse(given: &[PathBuf], merge: bool) -> anyhow::Result<(Vec<Input>, usize)> {
+    for path in given.iter().filter(|path| !is_piped(path)) {
+        path.metadata().with_context(|| format!("cannot open {path:?}"))?;
+    }
+    match given {
+        [path] if !path.is_dir() && !is_piped(path) => {
+            let folder = path.parent().unwrap_or(Path::new(""));
+            // A folder that cannot be listed only means that there are no others to step to.
+            let names = files_below(&Path::new(".").join(folder), 1, is_model).unwrap_or_default();
+            let mut files: Vec<PathBuf> =
+                names.iter().map(|name| folder.join(name)).filter(|other| other != path).collect();
+            let index = files.partition_point(|other| other < path);
+            files.insert(index, path.clone());
+            Ok((files.iter().map(|file| Input::file(file)).collect(), index))
+        }
+        _ => Ok((scenes(given, merge)?, 0)),
+    }
+}
+
+/// Whether a model is `-`, which stands for standard input.
+pub(crate) fn is_piped(path: &Path) -> bool {
+    path == Path::new("-")
 }
 
 pub(crate) fn is_model(path: &Path) -> bool {
@@ -53,35 +109,4 @@ pub(crate) fn files_below(
     }
     found.sort();
     Ok(found)
-}
-
-/// A prepared scene, and what else commands want to know of its file.
-pub(crate) struct Loaded {
-    pub(crate) scene: Scene,
-    /// The model's own file, and those that it refers to.
-    pub(crate) files: Vec<PathBuf>,
-    #[cfg_attr(not(feature = "window"), expect(dead_code))]
-    pub(crate) counts: Counts,
-    /// Loading, and preparing.
-    pub(crate) times: [Duration; 2],
-}
-
-/// Triangles, lines and points.
-pub(crate) type Counts = [usize; 3];
-
-pub(crate) const TOPOLOGIES: [Topology; 3] = [Topology::Triangles, Topology::Lines, Topology::Points];
-
-pub(crate) fn load(path: &Path, options: &LoadOptions) -> anyhow::Result<Loaded> {
-    let start = Instant::now();
-    let mut model = Model::load_with(path, options)?;
-    let (files, counts) = (std::mem::take(&mut model.files), TOPOLOGIES.map(|kind| model.count(kind)));
-    let loading = start.elapsed();
-    let scene = Scene::new(model).with_context(|| path.display().to_string())?;
-    Ok(Loaded { scene, files, counts, times: [loading, start.elapsed() - loading] })
-}
-
-/// `12 triangles, 4 lines`.
-pub(crate) fn describe(counts: Counts) -> String {
-    let kinds = counts.into_iter().zip(["triangle", "line", "point"]).filter(|&(count, _)| count > 0);
-    kinds.map(|(count, noun)| crate::terminal::counted(count, noun)).collect::<Vec<_>>().join(", ")
 }

@@ -9,6 +9,7 @@ mod commands;
 mod destination;
 mod encode;
 mod inputs;
+mod load;
 mod terminal;
 mod text;
 mod timings;

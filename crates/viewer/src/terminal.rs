@@ -1,5 +1,6 @@
 //! Standard output and standard error: text that stays text, and pipes that close.
 
+use std::cell::RefCell;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::LazyLock;
@@ -9,6 +10,11 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 /// Hidden until a batch starts, and whenever standard error is not a terminal.
 static PROGRESS: LazyLock<ProgressBar> = LazyLock::new(ProgressBar::hidden);
+
+thread_local! {
+    /// The lines of work that runs ahead of its turn.
+    static HELD: RefCell<Option<Vec<String>>> = const { RefCell::new(None) };
+}
 
 /// Text with everything that could steer a terminal written out as an escape.
 pub(crate) fn printable(text: impl Display) -> String {
@@ -66,7 +72,16 @@ pub(crate) fn output_json(value: &impl serde::Serialize) -> anyhow::Result<()> {
 
 /// A line on standard error. If that is closed, there is nobody left to tell.
 pub(crate) fn note(line: impl Display) {
-    let _ = PROGRESS.suspend(|| writeln!(io::stderr(), "{}", printable(line)));
+    HELD.with_borrow_mut(|held| match held {
+        Some(held) => held.push(line.to_string()),
+        None => drop(PROGRESS.suspend(|| writeln!(io::stderr(), "{}", printable(line)))),
+    });
+}
+
+/// Gives back the lines that `work` notes on this thread, and does not print them.
+pub(crate) fn holding_notes<T>(work: impl FnOnce() -> T) -> (T, Vec<String>) {
+    HELD.set(Some(Vec::new()));
+    (work(), HELD.take().unwrap_or_default())
 }
 
 pub(crate) fn warning(message: impl Display) {
@@ -96,6 +111,11 @@ pub(crate) fn progress(steps: usize) -> &'static ProgressBar {
         PROGRESS.set_draw_target(ProgressDrawTarget::stderr());
     }
     &PROGRESS
+}
+
+/// Counts a step as done.
+pub(crate) fn advance() {
+    PROGRESS.inc(1);
 }
 
 /// `12,345 triangles`, `1 line`.

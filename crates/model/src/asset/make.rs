@@ -66,24 +66,27 @@ impl Maker<'_> {
             Transform::new(matrix).apply(&mut part.draft.mesh);
         }
         part.draft.mesh.sources = Vec::new();
-        dropped += geometry::finish(std::slice::from_mut(&mut part.draft), self.crease_angle);
+        dropped += self.finish(&mut part.draft);
         Made { mesh: part.draft.mesh, deformer: None, placed, dropped }
     }
 
-    /// Finishes a part's mesh as it was bound. One that is to look flat gets no normals, which every
-    /// pose would change.
+    /// Triangles that are each to look flat get no normals. Those would give every corner a vertex of its
+    /// own, and every pose would change them.
+    fn finish(&self, draft: &mut Draft) -> usize {
+        let bare = draft.mesh.normals.is_empty() && draft.mesh.diagonals.is_empty();
+        if bare && !draft.groups.is_empty() && draft.groups.iter().all(|&group| group == FLAT) {
+            geometry::clean(draft)
+        } else {
+            geometry::finish(std::slice::from_mut(draft), self.crease_angle)
+        }
+    }
+
+    /// Finishes a part's mesh as it was bound.
     fn bind(&self, part: &mut Part, skinned: bool) -> (Bound, usize) {
         let draft = &mut part.draft;
         let own = (0..draft.mesh.positions.len() as u32).collect();
         let in_file = std::mem::replace(&mut draft.mesh.sources, own);
-        let flat = draft.mesh.normals.is_empty()
-            && !draft.groups.is_empty()
-            && draft.groups.iter().all(|&group| group == FLAT);
-        let dropped = if flat {
-            geometry::clean(draft)
-        } else {
-            geometry::finish(std::slice::from_mut(draft), self.crease_angle)
-        };
+        let dropped = self.finish(draft);
 
         let mut sources = std::mem::take(&mut draft.mesh.sources);
         let pairs = sources.iter().flat_map(|&vertex| part.influences.of(vertex as usize)).copied();

@@ -30,7 +30,7 @@ use crate::{Format, Image, Material, Mesh, Topology};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Asset {
-    /// The geometry, at rest. Triangles that a clip deforms have no normals if they are to look flat.
+    /// The geometry, at rest. Triangles that are each to look flat may have no normals.
     pub meshes: Vec<Mesh>,
     /// Nodes, instances, clips, cameras and lamps.
     pub tree: Tree,

@@ -1,5 +1,6 @@
 //! Loads files that the tests write, and checks them against geometry and the specifications.
 
+mod animation;
 mod bad_input;
 mod faces;
 mod gltf;
@@ -15,6 +16,8 @@ mod oracle;
 mod pieces;
 mod ply;
 mod polygons;
+mod scenes;
+mod sources;
 mod stl;
 mod support;
 mod text;

@@ -4,13 +4,13 @@
 use nearplane_raster::{Coverage, Encoding, F32, Fragments, Gradient, Mesh, Sampler, Simd, Texture, Wrap};
 use rayon::prelude::*;
 
-use crate::draw::Item;
+use super::Lighting;
+use crate::Error;
 use crate::glam::{DMat4, DVec3, DVec4, Vec2};
-use crate::look::{Look, Shot, smoothstep};
-use crate::{Error, Scene};
-
-/// Half the ground's side, in radii of the model.
-pub(crate) const GROUND_REACH: f64 = 2.5;
+use crate::item::Item;
+use crate::scene::GROUND_REACH;
+use crate::shot::Shot;
+use crate::vector::smoothstep;
 
 /// The side of its shadow's texture.
 const SIDE: usize = 512;
@@ -24,7 +24,7 @@ const CORNERS: [[f32; 2]; 4] = [[0.0, 0.0], [0.0, 1.0], [1.0, 1.0], [1.0, 0.0]];
 pub(crate) struct Ground {
     quad: Mesh,
     /// From the square `[-1, 1]²` at z = 0, with z up in the same unit.
-    scene_from_ground: DMat4,
+    world_from_ground: DMat4,
     /// Its red is how much light the model keeps from the ground.
     shadow: Option<Texture>,
     grid: Option<Grid>,
@@ -38,18 +38,19 @@ struct Grid {
 }
 
 impl Ground {
-    pub(crate) fn new(scene: &Scene, shot: &Shot, up: DVec3, with_shadow: bool) -> Result<Self, Error> {
+    pub(crate) fn new(shot: &Shot, lighting: &Lighting) -> Result<Self, Error> {
+        let (stage, up) = (shot.stage, shot.up);
         let right = if up.x.abs() < 0.9 { DVec3::X } else { DVec3::Y }.reject_from_normalized(up).normalize();
-        let (away, reach) = (up.cross(right), GROUND_REACH * scene.radius);
+        let (away, reach) = (up.cross(right), GROUND_REACH * stage.radius);
         // A little below the lowest point, so that a flat base does not fight with it.
-        let drop = scene.centre.dot(up) + scene.support(-up) + 1e-3 * scene.radius;
-        let middle = scene.centre - up * drop;
-        let [x, y, z] = [right, away, up].map(|axis| (axis * (reach / scene.unit)).extend(0.0));
-        let scene_from_ground = DMat4::from_cols(x, y, z, scene.to_scene(middle).extend(1.0));
+        let drop = stage.centre.dot(up) + stage.support(-up) + 1e-3 * stage.radius;
+        let middle = stage.centre - up * drop;
+        let [x, y, z] = [right, away, up].map(|axis| (axis * reach).extend(0.0));
+        let world_from_ground = DMat4::from_cols(x, y, z, middle.extend(1.0));
 
         let grid = shot.settings.grid.then(|| {
-            let spacing = libm::exp10(libm::floor(libm::log10(scene.radius / 2.0)));
-            let spacing = if scene.radius / spacing > 10.0 { 5.0 * spacing } else { spacing };
+            let spacing = libm::exp10(libm::floor(libm::log10(stage.radius / 2.0)));
+            let spacing = if stage.radius / spacing > 10.0 { 5.0 * spacing } else { spacing };
             let offset =
                 [right, -away].map(|axis| ((middle.dot(axis) - reach) / spacing).rem_euclid(10.0) as f32);
             Grid {
@@ -58,17 +59,20 @@ impl Ground {
                 color: shot.settings.contrast(),
             }
         });
-        let key = DVec3::from([right, away, up].map(|axis| axis.dot(shot.rig.key.as_dvec3())));
-        let shadow =
-            with_shadow.then(|| shadow(scene, shot, scene_from_ground.inverse(), key)).transpose()?;
+        let key = DVec3::from([right, away, up].map(|axis| axis.dot(lighting.rig.key.as_dvec3())));
+        let shadow = lighting
+            .shadow_map
+            .is_some()
+            .then(|| shadow(shot, world_from_ground.inverse(), key))
+            .transpose()?;
         let quad =
             Mesh::triangles(&CORNERS.map(|[u, v]| [2.0 * u - 1.0, 1.0 - 2.0 * v, 0.0]), &[0, 1, 2, 0, 2, 3])?;
-        Ok(Self { quad, scene_from_ground, shadow, grid })
+        Ok(Self { quad, world_from_ground, shadow, grid })
     }
 
-    pub(crate) fn item(&self, clip_from_scene: DMat4) -> Item<'_> {
-        let matrix = clip_from_scene * self.scene_from_ground;
-        Item { coverage: Coverage::Blend, ..Item::new(&self.quad, Look::Ground(self), matrix) }
+    pub(crate) fn item(&self, shot: &Shot) -> Item<'_, &Self> {
+        let matrix = shot.camera.clip_from_world() * self.world_from_ground;
+        Item { coverage: Coverage::Blend, ..Item::guide(&self.quad, self, matrix) }
     }
 
     #[inline(always)]
@@ -112,13 +116,13 @@ impl Grid {
 }
 
 /// The key light's shadow, sharp where the model touches the ground, over a dim one from the room.
-fn shadow(scene: &Scene, shot: &Shot, ground_from_scene: DMat4, key: DVec3) -> Result<Texture, Error> {
+fn shadow(shot: &Shot, ground_from_world: DMat4, key: DVec3) -> Result<Texture, Error> {
     // Looking up from the ground along a light gives the height of the lowest thing in its way.
     let heights = |toward: DVec3| {
         let lean = toward.truncate() / toward.z.max(0.6);
         let shear =
             DMat4::from_cols(DVec4::X, DVec4::Y, (-lean).extend(-2.0).extend(0.0), DVec4::Z + DVec4::W);
-        let depths = scene.light_depths(shot, shear * ground_from_scene, SIDE as u32, f32::NAN)?;
+        let depths = shot.light_depths(shear * ground_from_world, SIDE as u32, f32::NAN)?;
         Ok::<_, Error>(
             depths.into_iter().map(|depth| (1.0 - depth) * GROUND_REACH as f32).collect::<Vec<_>>(),
         )

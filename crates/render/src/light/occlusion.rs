@@ -7,11 +7,12 @@ use nearplane_projection::Viewport;
 use nearplane_raster::{F32, Simd};
 use rayon::prelude::*;
 
-use crate::draw::draws;
+use crate::Error;
 use crate::glam::{DMat3, Vec2, Vec3};
-use crate::look::{Shot, V3};
+use crate::item::draws;
 use crate::probe::Probe;
-use crate::{Error, Scene};
+use crate::shot::Shot;
+use crate::vector::V3;
 
 /// Occlusion is smooth, so this many texels serve a picture of any size.
 const MOST_TEXELS: f64 = 550_000.0;
@@ -44,21 +45,22 @@ struct Points {
 }
 
 impl Occlusion {
-    pub(crate) fn new(scene: &Scene, shot: &Shot) -> Result<Self, Error> {
+    pub(crate) fn new(shot: &Shot) -> Result<Self, Error> {
+        let space = shot.stage.space;
         let full = [shot.viewport.width(), shot.viewport.height()].map(f64::from);
         let shrink = (full[0] * full[1] / MOST_TEXELS).sqrt().max(1.0);
         let [width, height] = full.map(|side| (side / shrink).ceil() as u32);
         let (viewport, frustum) = (Viewport::new(width, height)?, shot.camera.frustum());
 
         let mut seen = vec![[Vec3::NAN; 2]; width as usize * height as usize];
-        let (items, probe) =
-            (scene.solid_items(shot, shot.clip_from_scene, 0.9), Probe::new(scene, shot, viewport));
-        let (turn, eye) =
-            (DMat3::from_mat4(shot.camera.view_from_world()), scene.to_scene(shot.camera.eye()));
+        let (items, probe) = (shot.solid_items(viewport, 0.9), Probe::new(&shot.camera, viewport));
+        let (turn, eye) = (DMat3::from_mat4(shot.camera.view_from_world()), space.enter(shot.camera.eye()));
         shot.settings.pass(viewport).trace(&draws(&items), &mut seen, |pixel, hit| {
-            let measured = hit.map(|hit| probe.measure(pixel, hit));
-            measured.map_or([Vec3::NAN; 2], |at| {
-                [at.point - eye, at.normal].map(|vector| (turn * vector).as_vec3())
+            hit.map_or([Vec3::NAN; 2], |hit| {
+                let facet = probe.facet(items[hit.draw].shader.placed, hit.primitive);
+                let at = probe.meet(&facet, pixel);
+                [at.point() / space.unit, at.normal(shot.settings.flat)]
+                    .map(|vector| (turn * vector).as_vec3())
             })
         })?;
         let (points, normals): (_, Vec<Vec3>) = seen.into_par_iter().map(<(Vec3, Vec3)>::from).unzip();
@@ -67,9 +69,9 @@ impl Occlusion {
         // A texel's size is `texel.x + texel.y * z`.
         let [_, _, bottom, top, near, _] = frustum.planes();
         let side = (top - bottom).abs() / f64::from(height);
-        let texel = if frustum.is_orthographic() { [side / scene.unit, 0.0] } else { [0.0, side / near] };
+        let texel = if frustum.is_orthographic() { [side / space.unit, 0.0] } else { [0.0, side / near] };
         let texel = Vec2::from(texel.map(|value| value as f32));
-        let radius = (scene.radius / scene.unit) as f32;
+        let radius = (shot.stage.radius / space.unit) as f32;
 
         let spirals = spirals();
         let mut open = points.map(|at, point| {

@@ -8,7 +8,7 @@ use nearplane_projection::Camera;
 use nearplane_raster::{F32, Simd};
 
 use crate::glam::{DVec3, Vec3};
-use crate::look::{V3, mix, smoothstep};
+use crate::vector::{V3, mix, smoothstep};
 
 /// Unit vectors toward the lights.
 pub(crate) struct Rig {

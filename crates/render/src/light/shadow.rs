@@ -2,9 +2,10 @@
 
 use nearplane_raster::{F32, Simd};
 
+use crate::Error;
 use crate::glam::{DMat4, DVec3, Vec3};
-use crate::look::{Shot, V3};
-use crate::{Error, Scene};
+use crate::shot::Shot;
+use crate::vector::V3;
 
 /// The map's side in texels.
 const SIDE: u32 = 768;
@@ -26,18 +27,19 @@ pub(crate) struct ShadowMap {
 }
 
 impl ShadowMap {
-    pub(crate) fn new(scene: &Scene, shot: &Shot) -> Result<Self, Error> {
-        let toward = shot.rig.key.as_dvec3().normalize();
+    pub(crate) fn new(shot: &Shot, key: Vec3) -> Result<Self, Error> {
+        let (stage, space) = (shot.stage, shot.stage.space);
+        let toward = key.as_dvec3().normalize();
         let right = shot.camera.axes()[1].cross(toward).normalize();
-        let (up, centre) = (toward.cross(right), scene.to_scene(scene.centre));
+        let (up, centre) = (toward.cross(right), space.enter(stage.centre));
         let half = f64::from(SIDE) / 2.0;
-        let reach = scene.radius / scene.unit * half / (half - MARGIN);
+        let reach = stage.radius / space.unit * half / (half - MARGIN);
         let light_from_scene =
             DMat4::from_cols(right.extend(0.0), up.extend(0.0), toward.extend(0.0), DMat4::IDENTITY.w_axis)
                 .transpose()
                 * DMat4::from_translation(-centre);
         let matrix = DMat4::from_scale(DVec3::splat(1.0 / reach)) * light_from_scene;
-        let depths = scene.light_depths(shot, matrix, SIDE, 0.0)?;
+        let depths = shot.light_depths(matrix * DMat4::from(space.inside_from_outside()), SIDE, 0.0)?;
         Ok(Self {
             depths: depths
                 .as_chunks()

@@ -1,20 +1,18 @@
 //! The shaders: one [`Look`] for each thing that a frame can hold.
 
-mod shot;
+mod plain;
 mod studio;
-mod surface;
-mod vector;
 
 use nearplane_raster::{F32, Fragments, Mask, Shader, Simd};
 
-use crate::light::Ground;
-pub(crate) use shot::Shot;
-pub(crate) use surface::Surface;
-pub(crate) use vector::{V3, mix, smoothstep};
+use crate::light::{Ground, Lighting};
+use crate::shot::Shot;
+use crate::surface::Surface;
+use crate::vector::V3;
 
 pub(crate) enum Look<'a> {
-    /// A mesh with its material.
-    Surface(Surface<'a>),
+    /// An instance with its material.
+    Surface(Surface<'a>, &'a Lighting),
     /// A wireframe, in one linear colour.
     Ink([f32; 3], &'a Shot<'a>),
     /// A guide, in the linear colours of its vertices.
@@ -23,11 +21,17 @@ pub(crate) enum Look<'a> {
     Ground(&'a Ground),
 }
 
+impl<'a> Look<'a> {
+    pub(crate) fn surface(&self) -> Option<&Surface<'a>> {
+        if let Self::Surface(surface, _) = self { Some(surface) } else { None }
+    }
+}
+
 impl Shader for Look<'_> {
     #[inline(always)]
     fn shade<S: Simd>(&self, fragments: &Fragments<S>) -> [F32<S>; 4] {
         match self {
-            Self::Surface(surface) => surface.shade(fragments),
+            Self::Surface(surface, lighting) => plain::shade(surface, lighting, fragments),
             Self::Ink(color, shot) => {
                 shot.mark_seen();
                 V3::splat(fragments.splat(0.0), *color).with_alpha(fragments.splat(1.0))
@@ -40,8 +44,12 @@ impl Shader for Look<'_> {
     #[inline(always)]
     fn keeps<S: Simd>(&self, fragments: &Fragments<S>) -> Mask<S> {
         match self {
-            Self::Surface(surface) => surface.keeps(fragments),
+            Self::Surface(surface, _) => surface.keeps(fragments),
             _ => fragments.splat(1.0).gt(0.0),
         }
+    }
+
+    fn rank(&self, primitive: u32) -> u64 {
+        self.surface().map_or(u64::MAX, |surface| surface.rank(primitive))
     }
 }

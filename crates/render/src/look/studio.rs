@@ -2,11 +2,10 @@
 
 use nearplane_raster::{F32, Simd};
 
-use super::surface::Point;
-use super::{V3, mix};
-use crate::glam::Vec3;
-use crate::light::Rig;
+use crate::light::{Lighting, Rig};
 use crate::material::Layer;
+use crate::surface::Point;
+use crate::vector::{V3, mix};
 
 /// What a dielectric reflects head-on.
 const DIELECTRIC: f32 = 0.04;
@@ -15,9 +14,9 @@ const DIELECTRIC: f32 = 0.04;
 const KEY_SOFTNESS: f32 = 0.004;
 
 #[inline(always)]
-pub(super) fn shade<S: Simd>(point: &Point<S>, base: V3<S>) -> V3<S> {
+pub(super) fn shade<S: Simd>(point: &Point<S>, lighting: &Lighting, base: V3<S>) -> V3<S> {
     let (finish, shot, fragments) = (point.surface.finish, point.surface.shot, point.fragments);
-    let (material, rig) = (&finish.material, &shot.rig);
+    let (material, rig) = (&finish.material, &lighting.rig);
 
     // The material at this point.
     let mut data = [fragments.splat(1.0); 3];
@@ -48,12 +47,12 @@ pub(super) fn shade<S: Simd>(point: &Point<S>, base: V3<S>) -> V3<S> {
 
     // What keeps light from it.
     let mut key = normal.along(rig.key).max(0.0);
-    if shot.shadow_map.is_some() || shot.occlusion.is_some() {
-        let position = V3::new(fragments.interpolate(&point.surface.mesh.positions));
-        if let (Some(map), true) = (&shot.shadow_map, key.gt(0.0).any()) {
+    if lighting.shadow_map.is_some() || lighting.occlusion.is_some() {
+        let position = point.position();
+        if let (Some(map), true) = (&lighting.shadow_map, key.gt(0.0).any()) {
             key = key * map.light(position, smooth);
         }
-        if let Some(occlusion) = &shot.occlusion {
+        if let Some(occlusion) = &lighting.occlusion {
             let open = occlusion.openness(fragments.pixel(), position);
             (ambient, key) = (ambient * open, key * (0.4 + 0.6 * open));
         }
@@ -73,33 +72,24 @@ pub(super) fn shade<S: Simd>(point: &Point<S>, base: V3<S>) -> V3<S> {
     let specular = fresnel * studio + head_on * (Rig::KEY_COLOR) * highlight;
 
     let irradiance = V3::new([key; 3]) * Rig::KEY_COLOR + rig.irradiance(normal) * ambient;
-    let mut color = base * irradiance * ((1.0 - metallic) * (1.0 - DIELECTRIC) * (1.0 - grazing)) + specular;
-    if material.emissive != [0.0; 3] {
-        let emissive = Vec3::from(material.emissive);
-        color = match &finish.emissive {
-            Some(layer) => color + point.sample(layer) * emissive,
-            None => color + emissive,
-        };
-    }
-    tone_map(color * rig.exposure)
+    let color = base * irradiance * ((1.0 - metallic) * (1.0 - DIELECTRIC) * (1.0 - grazing)) + specular;
+    tone_map(point.with_emission(color) * rig.exposure)
 }
 
 /// The unit normal from a normal map, and the variance that its mip levels have averaged away.
 #[inline(always)]
 fn mapped_normal<S: Simd>(point: &Point<S>, layer: &Layer, normal: V3<S>) -> (V3<S>, F32<S>) {
-    let (mesh, fragments, uv) = (point.surface.mesh, point.fragments, point.uv(layer));
-    let (tangent, sign) = if mesh.tangents.is_empty() {
+    let uv = point.uv(layer);
+    let (tangent, sign) = if point.surface.mesh.tangents.is_empty() {
         // The directions in which u grows and v shrinks, from how they change across the picture.
-        let position = fragments.gradient(&mesh.positions);
-        let (dx, dy) = (V3::new(position.dx), V3::new(position.dy));
+        let [dx, dy] = point.slopes();
         let area = uv.dx[0] * uv.dy[1] - uv.dy[0] * uv.dx[1];
         let scale = area.eq(0.0).select(0.0, 1.0 / area);
         let (tangent, up) =
             ((dx * uv.dy[1] - dy * uv.dx[1]) * scale, (dx * uv.dy[0] - dy * uv.dx[0]) * scale);
         (tangent, normal.cross(tangent).dot(up))
     } else {
-        let [x, y, z, sign] = fragments.interpolate(&mesh.tangents);
-        (V3::new([x, y, z]), sign)
+        point.tangent()
     };
     let tangent = (tangent - normal * tangent.dot(normal)).normalize();
     let scale = point.surface.finish.material.normal_scale;

@@ -1,7 +1,11 @@
 //! Scenes and frames against closed forms.
 
+mod animation;
 mod frames;
 mod framing;
+mod gltf;
+mod instances;
 mod looks;
+mod parts;
 mod support;
 mod surfaces;

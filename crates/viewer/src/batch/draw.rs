@@ -1,92 +1,113 @@
-//! Drawing a plan's shots, with one model in memory at a time.
+//! Drawing the shots of one model.
 
 use std::time::Instant;
 
 use anyhow::{Context, bail};
 use nearplane_render::projection::{Camera, Viewport};
-use nearplane_render::{Frame, Scene, Side};
+use nearplane_render::{Frame, Side};
 
-use super::plan::{Plan, Shot};
+use super::job::Shot;
+use super::plan::Plan;
+use super::play;
 use crate::check::{self, Outcome};
 use crate::cli::RenderArgs;
-use crate::inputs;
+use crate::load::{self, Loaded};
 use crate::timings::Timings;
 use crate::{camera_file, encode, terminal};
 
+/// What all the work of a run shares.
+#[derive(Clone, Copy)]
+pub(super) struct Run<'a> {
+    pub(super) args: &'a RenderArgs,
+    pub(super) plan: &'a Plan,
+    pub(super) timings: &'a Timings,
+}
+
+/// Loads its model for the first shot that it is given.
 pub(super) struct Artist<'a> {
-    args: &'a RenderArgs,
-    plan: &'a Plan,
-    /// The model at hand, or why it did not load.
-    model: Option<(usize, Result<Scene, String>)>,
+    run: Run<'a>,
+    /// The model, or why it did not load.
+    sitter: Option<Result<Sitter, String>>,
+}
+
+struct Sitter {
+    loaded: Loaded,
+    /// Of each frame of `--play`.
+    times: Vec<f64>,
     /// The cameras of its latest view.
     cameras: Option<(Side, Vec<Camera>)>,
-    pub(super) timings: Timings,
 }
 
 impl<'a> Artist<'a> {
-    pub(super) fn new(args: &'a RenderArgs, plan: &'a Plan) -> Self {
-        Self { args, plan, model: None, cameras: None, timings: Timings::default() }
+    pub(super) fn new(run: Run<'a>) -> Self {
+        Self { run, sitter: None }
     }
 
     /// Writes a shot's data, and draws its picture if that is `wanted`. On failure it tells the user
     /// and the outcome, and gives `None`.
     pub(super) fn shoot(&mut self, shot: &Shot, wanted: bool, outcome: &mut Outcome) -> Option<Frame> {
-        if self.model.as_ref().is_none_or(|(index, _)| *index != shot.model) {
-            (self.model, self.cameras) = (None, None);
-            let scene = self.load(shot).inspect_err(terminal::error);
-            self.model = Some((shot.model, scene.map_err(|error| terminal::describe(&error))));
-        }
-        let (index, scene) = self.model.take()?;
-        let drawn = scene.as_ref().map_err(Clone::clone).and_then(|scene| {
-            let drawn = self.draw(scene, shot, wanted, outcome).inspect_err(terminal::error);
-            drawn.map_err(|error| terminal::describe(&error))
-        });
-        self.model = Some((index, scene));
+        let told = |error| {
+            terminal::error(&error);
+            terminal::describe(&error)
+        };
+        let run = self.run;
+        let sitter = self.sitter.get_or_insert_with(|| Sitter::load(run, shot.model).map_err(told));
+        let sitter = sitter.as_mut().map_err(|message| message.clone());
+        let drawn = sitter.and_then(|sitter| sitter.draw(run, shot, wanted, outcome).map_err(told));
+        terminal::advance();
         drawn.map_err(|message| outcome.fail(message)).ok()
     }
+}
 
-    fn load(&mut self, shot: &Shot) -> anyhow::Result<Scene> {
-        let path = &self.plan.inputs[shot.model].path;
-        let loaded = inputs::load(path, &self.args.flags.load.options())?;
-        // A texture often has the model's own name, as an output does.
+impl Sitter {
+    fn load(Run { args, plan, timings }: Run, model: usize) -> anyhow::Result<Self> {
+        let input = &plan.inputs[model];
+        let mut loaded = load::scene(input, &args.flags, plan.purpose)?;
+        // What comes through a pipe could not be asked beforehand which files it names.
         for file in loaded.files.iter().filter(|file| file.exists()) {
-            if let Some(what) = self.plan.claims.writer_of(file) {
-                bail!("{what} would overwrite {file:?}, which {path:?} uses; write to another folder");
+            if let Some(what) = plan.claims.writer_of(file) {
+                bail!(
+                    "{what} would overwrite {file:?}, which {:?} uses; write to another folder",
+                    input.path
+                );
             }
         }
-        loaded.scene.warnings().iter().for_each(terminal::warning);
-        self.timings.add_load(loaded.times);
-        Ok(loaded.scene)
+        loaded.warnings.iter().for_each(terminal::warning);
+        load::advice(&loaded.scene, input, &args.flags).inspect(|advice| terminal::note(advice));
+        timings.add_load(loaded.times);
+
+        let times = if args.play {
+            play::times(&loaded.scene, args).with_context(|| input.title())?
+        } else {
+            Vec::new()
+        };
+        loaded.scene.hold_motion(args.flags.scene.animation.as_deref(), &times)?;
+        Ok(Self { loaded, times, cameras: None })
     }
 
-    fn draw(
-        &mut self,
-        scene: &Scene,
-        shot: &Shot,
-        wanted: bool,
-        outcome: &mut Outcome,
-    ) -> anyhow::Result<Frame> {
+    fn draw(&mut self, run: Run, shot: &Shot, wanted: bool, outcome: &mut Outcome) -> anyhow::Result<Frame> {
         let start = Instant::now();
-        let camera = self.camera(scene, shot).with_context(|| shot.name.clone())?;
-        let (settings, mut frame) = (self.plan.settings.with_camera(camera), Frame::default());
+        let camera = self.pose(run, shot).with_context(|| shot.name.clone())?;
+        let (scene, settings, mut frame) =
+            (&self.loaded.scene, run.plan.settings.with_camera(camera), Frame::default());
 
         // With data alone the picture is still drawn: it is quick, and tells why a frame is blank.
+        let mut trace = None;
         if wanted || !shot.data.is_empty() {
-            let stats = scene.render_into(&settings, &mut frame).with_context(|| shot.name.clone())?;
-            self.timings.add_frame(stats, start.elapsed());
+            let stats = match shot.data[..] {
+                [] => scene.render_into(&settings, &mut frame),
+                _ => scene.render_traced(&settings, &mut frame).map(|traced| {
+                    trace = Some(traced.0);
+                    traced.1
+                }),
+            };
+            run.timings.add_frame(stats.with_context(|| shot.name.clone())?, start.elapsed());
         }
-        let blank = check::not_blank(&frame, &shot.name, self.args.flags.load.strict)?;
-        for warning in scene.warnings().iter().chain(&blank) {
-            if !outcome.warnings.contains(warning) {
-                outcome.warnings.push(warning.clone());
-            }
-        }
+        let blank = check::not_blank(&frame, &shot.name, run.args.flags.load.strict)?;
+        self.loaded.warnings.iter().chain(&blank).for_each(|warning| outcome.warn(warning));
 
-        if !shot.data.is_empty() {
-            let surfaces = scene.surfaces(&settings)?;
-            for (kind, path) in &shot.data {
-                encode::save(path, |out| kind.write(out, path, &surfaces, settings.size))?;
-            }
+        for ((kind, path), trace) in shot.data.iter().zip(trace.iter().cycle()) {
+            encode::save(path, |out| kind.write(out, path, trace, settings.size))?;
         }
         if let Some(path) = &shot.camera {
             let viewport = Viewport::new(settings.size[0], settings.size[1])?;
@@ -96,17 +117,18 @@ impl<'a> Artist<'a> {
         Ok(frame)
     }
 
-    fn camera(&mut self, scene: &Scene, shot: &Shot) -> anyhow::Result<Camera> {
+    /// Brings the scene to a shot's time, and gives its camera.
+    fn pose(&mut self, Run { args, plan, .. }: Run, shot: &Shot) -> anyhow::Result<Camera> {
+        let (scene, mut settings) = (&mut self.loaded.scene, plan.settings.clone());
+        settings.view.side = shot.side;
+        if args.play {
+            let time = self.times.get(shot.frame as usize).context("the file changed during the run")?;
+            scene.set_time(args.flags.scene.animation.as_deref(), *time)?;
+        }
+        let Some(frames) = args.frames.filter(|_| !args.play) else { return Ok(scene.camera(&settings)?) };
         let cameras = match self.cameras.take() {
             Some((side, cameras)) if side == shot.side => cameras,
-            _ => {
-                let mut settings = self.plan.settings.clone();
-                settings.view.side = shot.side;
-                match self.args.frames {
-                    Some(frames) => scene.turntable(&settings, frames)?,
-                    None => vec![scene.camera(&settings)?],
-                }
-            }
+            _ => scene.turntable(&settings, frames)?,
         };
         Ok(self.cameras.insert((shot.side, cameras)).1[shot.frame as usize])
     }

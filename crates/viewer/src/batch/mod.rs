@@ -1,8 +1,12 @@
 //! The work of `render`: planned whole before anything is drawn, then drawn while it is written.
 
 mod draw;
+mod job;
 mod plan;
+mod play;
+mod protect;
 mod run;
+mod schedule;
 mod template;
 
 pub(crate) use plan::Plan;

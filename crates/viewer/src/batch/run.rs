@@ -1,54 +1,71 @@
-//! Running a plan: this thread draws, while others encode, write and compare.
+//! Running a plan: drawing each job, then encoding, writing and comparing it.
 
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc;
 use std::sync::{Mutex, PoisonError};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::Context;
-use indicatif::ProgressBar;
 use nearplane_render::Frame;
 
-use super::draw::Artist;
-use super::plan::{Form, Job, Plan};
+use super::draw::{Artist, Run};
+use super::job::{Form, Job, Shot};
+use super::plan::Plan;
+use super::schedule::{self, Company};
 use crate::check::{self, Outcome, Verdict};
 use crate::cli::RenderArgs;
-use crate::encode::{self, animation};
+use crate::destination::Destination;
+use crate::encode::sheet::Layout;
+use crate::encode::{self, Kind, animation};
 use crate::terminal;
 use crate::timings::Timings;
 
 /// No more writers than can hold their frames in this many pixels.
 const PIXELS_IN_FLIGHT: usize = 1 << 26;
 
-/// A job's index, its picture if it still has to be written, and its outcome so far.
-type Drawn = (usize, Option<Frame>, Outcome);
+/// A job, its picture if that still has to be written, and its outcome so far.
+type Drawn<'a> = (&'a Job, Option<Frame>, Outcome);
 
 /// Gives an outcome for each job, in the plan's order. One that fails does not stop the others.
-pub(crate) fn run(args: &RenderArgs, plan: &Plan) -> (Vec<Outcome>, Timings) {
+pub(crate) fn run(args: &RenderArgs, plan: &Plan, timings: &Timings) -> Vec<Outcome> {
     let progress = terminal::progress(plan.jobs.iter().map(|job| job.shots.len()).sum());
-    let [width, height] = plan.settings.size.map(|side| side as usize);
-    let writers =
-        (PIXELS_IN_FLIGHT / (width * height)).min(rayon::current_num_threads()).min(plan.jobs.len()).max(1);
-    let (send, receive) = mpsc::sync_channel(0);
-    let (receive, mut artist) = (Mutex::new(receive), Artist::new(args, plan));
-
-    let mut results: Vec<(usize, Outcome, Duration)> = thread::scope(|scope| {
-        let writers: Vec<_> = (0..writers).map(|_| scope.spawn(|| write_all(args, plan, &receive))).collect();
-        for (index, job) in plan.jobs.iter().enumerate() {
-            let mut outcome = start_outcome(plan, job);
-            let frame = draw(&mut artist, args, plan, job, &mut outcome, progress);
-            if send.send((index, frame, outcome)).is_err() {
-                break;
-            }
+    let run = Run { args, plan, timings };
+    let units: Vec<_> = plan.jobs.chunk_by(|a, b| a.model().is_some() && a.model() == b.model()).collect();
+    let is_small = |jobs: &&[Job]| {
+        matches!(jobs[0].form, Form::Still | Form::Animation) && plan.is_small(jobs[0].shots[0].model)
+    };
+    let outcomes = schedule::each(&units, is_small, |jobs, company| {
+        let mut artist = Artist::new(run);
+        let drawn = jobs.iter().map(|job| draw(run, &mut artist, job, company));
+        if company == Company::Alone && jobs.len() > 1 {
+            write_meanwhile(run, drawn)
+        } else {
+            drawn.map(|drawn| write(run, drawn)).collect()
         }
+    });
+    progress.finish_and_clear();
+    outcomes.into_iter().flatten().collect()
+}
+
+/// This thread draws, while others write.
+fn write_meanwhile<'a>(run: Run, drawn: impl ExactSizeIterator<Item = Drawn<'a>>) -> Vec<Outcome> {
+    let [width, height] = run.plan.settings.size.map(|side| side as usize);
+    let writers =
+        (PIXELS_IN_FLIGHT / (width * height)).min(rayon::current_num_threads()).min(drawn.len()).max(1);
+    let (send, receive) = mpsc::sync_channel(0);
+    let receive = Mutex::new(receive);
+    let write_all = || {
+        let next = || receive.lock().unwrap_or_else(PoisonError::into_inner).recv().ok();
+        std::iter::from_fn(next).map(|(index, drawn)| (index, write(run, drawn))).collect::<Vec<_>>()
+    };
+    let mut outcomes: Vec<(usize, Outcome)> = thread::scope(|scope| {
+        let writers: Vec<_> = (0..writers).map(|_| scope.spawn(write_all)).collect();
+        let _ = drawn.enumerate().try_for_each(|numbered| send.send(numbered).map_err(drop));
         drop(send);
         writers.into_iter().flat_map(join).collect()
     });
-    progress.finish_and_clear();
-
-    results.sort_by_key(|result| result.0);
-    artist.timings.encode = results.iter().map(|result| result.2).sum();
-    (results.into_iter().map(|result| result.1).collect(), artist.timings)
+    outcomes.sort_by_key(|numbered| numbered.0);
+    outcomes.into_iter().map(|numbered| numbered.1).collect()
 }
 
 fn join<T>(thread: thread::ScopedJoinHandle<T>) -> T {
@@ -56,90 +73,110 @@ fn join<T>(thread: thread::ScopedJoinHandle<T>) -> T {
 }
 
 fn start_outcome(plan: &Plan, job: &Job) -> Outcome {
-    let first = &job.shots[0];
     let output = job.output.as_ref().map(|output| output.0.to_path_buf());
     let file = output
         .as_deref()
         .or(job.check.as_ref().map(|check| &*check.reference))
         .filter(|_| job.shots.len() > 1);
-    let one_model = job.shots.iter().all(|shot| shot.model == first.model);
     Outcome {
-        model: one_model.then(|| plan.inputs[first.model].path.display().to_string()),
+        model: job.model().map(|model| plan.inputs[model].path.display().to_string()),
         output: output.clone(),
-        ..Outcome::named(file.map_or_else(|| first.name.clone(), |file| file.display().to_string()))
+        ..Outcome::named(file.map_or_else(|| job.shots[0].name.clone(), |file| file.display().to_string()))
     }
 }
 
 /// Draws a job's picture. An animation is written here as well, and gives none.
-fn draw(
-    artist: &mut Artist,
-    args: &RenderArgs,
-    plan: &Plan,
-    job: &Job,
-    outcome: &mut Outcome,
-    progress: &ProgressBar,
-) -> Option<Frame> {
-    let wanted = job.output.is_some() || job.check.is_some();
-    let mut shots = job.shots.iter().inspect(|_| progress.inc(1));
-    match (job.form, &job.output) {
-        (Form::Sheet(layout), _) => {
-            let blank = layout.blank().context(outcome.name.clone()).inspect_err(terminal::error);
-            let mut sheet = blank.map_err(|error| outcome.fail(terminal::describe(&error))).ok()?;
-            let mut any = false;
-            for (index, shot) in shots.enumerate() {
-                let frame = artist.shoot(shot, wanted, outcome);
-                layout.place(&mut sheet, index, frame.as_ref(), &shot.label);
-                any |= frame.is_some();
-            }
-            any.then_some(sheet)
+fn draw<'a>(run: Run, artist: &mut Artist, job: &'a Job, company: Company) -> Drawn<'a> {
+    let (mut outcome, wanted) = (start_outcome(run.plan, job), job.output.is_some() || job.check.is_some());
+    let frame = match (&job.refusal, job.form, &job.output) {
+        (Some(refusal), ..) => Err(anyhow::anyhow!("{refusal}")),
+        (_, Form::Sheet(layout), _) => sheet(run, artist, job, layout, &mut outcome),
+        (_, Form::Animation, Some(output)) => {
+            animate(run, artist, job, output, company, &mut outcome).map(|()| None)
         }
-        (Form::Animation, Some((path, kind))) => {
-            let first = artist.shoot(shots.next()?, true, outcome)?;
-            let (send, frames) = mpsc::sync_channel(1);
-            let (size, count) = (plan.settings.size, job.shots.len() as u32);
-            let written = thread::scope(|scope| {
-                let writer = scope.spawn(|| {
-                    encode::save(path, |out| animation::write(out, *kind, size, count, args.fps, frames))
-                });
-                let mut frames =
-                    [first].into_iter().chain(shots.map_while(|shot| artist.shoot(shot, true, outcome)));
-                // A writer that has stopped says why when it is joined.
-                let _ = frames.try_for_each(|frame| send.send(frame));
-                drop(send);
-                join(writer)
-            });
-            if outcome.status != Verdict::Error {
-                *outcome = std::mem::take(outcome).finished(written);
-            }
-            None
-        }
-        _ => artist.shoot(shots.next()?, wanted, outcome),
-    }
-}
-
-fn write_all(
-    args: &RenderArgs,
-    plan: &Plan,
-    drawn: &Mutex<Receiver<Drawn>>,
-) -> Vec<(usize, Outcome, Duration)> {
-    let next = || drawn.lock().unwrap_or_else(PoisonError::into_inner).recv().ok();
-    let write = |(index, frame, mut outcome): Drawn| {
-        let start = Instant::now();
-        let result = frame.map_or(Ok(()), |frame| write(args, &plan.jobs[index], &frame, &mut outcome));
-        (index, outcome.finished(result), start.elapsed())
+        _ => Ok(artist.shoot(&job.shots[0], wanted, &mut outcome)),
     };
-    std::iter::from_fn(next).map(write).collect()
+    match frame {
+        Ok(frame) => (job, frame, outcome),
+        Err(error) => (job, None, outcome.finished(Err(error))),
+    }
 }
 
-fn write(args: &RenderArgs, job: &Job, frame: &Frame, outcome: &mut Outcome) -> anyhow::Result<()> {
-    if let Some((path, kind)) = &job.output {
-        encode::save(path, |out| kind.write(out, frame))?;
+fn sheet(
+    run: Run,
+    artist: &mut Artist,
+    job: &Job,
+    layout: Layout,
+    outcome: &mut Outcome,
+) -> anyhow::Result<Option<Frame>> {
+    let sheet = Mutex::new((layout.blank().context(outcome.name.clone())?, false));
+    let fill = |artist: &mut Artist, shots: &[(usize, &Shot)]| {
+        let mut outcome = Outcome::default();
+        for (index, shot) in shots {
+            let frame = artist.shoot(shot, job.output.is_some() || job.check.is_some(), &mut outcome);
+            let (sheet, any) = &mut *sheet.lock().unwrap_or_else(PoisonError::into_inner);
+            layout.place(sheet, *index, frame.as_ref(), &shot.label);
+            *any |= frame.is_some();
+        }
+        outcome
+    };
+    let shots: Vec<_> = job.shots.iter().enumerate().collect();
+    let parts = match Vec::from_iter(shots.chunk_by(|a, b| a.1.model == b.1.model))[..] {
+        [shots] => vec![fill(artist, shots)],
+        ref units => schedule::each(
+            units,
+            |shots| run.plan.is_small(shots[0].1.model),
+            |shots, _| fill(&mut Artist::new(run), shots),
+        ),
+    };
+    parts.into_iter().for_each(|part| outcome.absorb(part));
+    let (sheet, any) = sheet.into_inner().unwrap_or_else(PoisonError::into_inner);
+    Ok(any.then_some(sheet))
+}
+
+fn animate(
+    run: Run,
+    artist: &mut Artist,
+    job: &Job,
+    (path, kind): &(Destination, Kind),
+    company: Company,
+    outcome: &mut Outcome,
+) -> anyhow::Result<()> {
+    let mut frames = job.shots.iter().map_while(|shot| artist.shoot(shot, true, outcome)).peekable();
+    if frames.peek().is_none() {
+        return Ok(());
     }
-    // A sheet with a hole in it must not pass, or become a reference.
-    match &job.check {
+    let (size, count) = (run.plan.settings.size, job.shots.len() as u32);
+    let write = |frames: &mut dyn Iterator<Item = Frame>| {
+        encode::save(path, |out| animation::write(out, *kind, size, count, run.args.fps, frames))
+    };
+    let written = match company {
+        Company::Shared => write(&mut frames),
+        Company::Alone => thread::scope(|scope| {
+            let (send, receive) = mpsc::sync_channel(1);
+            let writer = scope.spawn(|| write(&mut receive.into_iter()));
+            // A writer that has stopped says why when it is joined.
+            let _ = frames.try_for_each(|frame| send.send(frame));
+            drop(send);
+            join(writer)
+        }),
+    };
+    // A frame that failed has said why.
+    if outcome.status == Verdict::Error { Ok(()) } else { written }
+}
+
+fn write(run: Run, (job, frame, mut outcome): Drawn) -> Outcome {
+    let Some(frame) = frame else { return outcome };
+    let start = Instant::now();
+    let saved =
+        job.output.as_ref().map_or(Ok(()), |(path, kind)| encode::save(path, |out| kind.write(out, &frame)));
+    let result = saved.and_then(|()| match &job.check {
+        // A sheet with a hole in it must not pass, or become a reference.
         Some(paths) if outcome.status != Verdict::Error => {
-            check::against_reference(frame, paths, &args.check, outcome)
+            check::against_reference(&frame, paths, &run.args.check, &mut outcome)
         }
         _ => Ok(()),
-    }
+    });
+    run.timings.add_encode(start.elapsed());
+    outcome.finished(result)
 }

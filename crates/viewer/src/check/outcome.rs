@@ -113,6 +113,19 @@ impl Outcome {
         (self.status, self.message) = (Verdict::Error, Some(message));
     }
 
+    /// Records a warning, once.
+    pub(crate) fn warn(&mut self, warning: &String) {
+        if !self.warnings.contains(warning) {
+            self.warnings.push(warning.clone());
+        }
+    }
+
+    /// Takes over the warnings and the error of one part of a picture.
+    pub(crate) fn absorb(&mut self, part: Self) {
+        part.warnings.iter().for_each(|warning| self.warn(warning));
+        part.message.into_iter().for_each(|message| self.fail(message));
+    }
+
     /// The file that it was made from.
     pub(crate) fn source(&self) -> &str {
         self.model.as_deref().unwrap_or(&self.name)

@@ -20,6 +20,8 @@ pub(crate) struct Flags {
     #[command(flatten)]
     pub(crate) look: LookFlags,
     #[command(flatten)]
+    pub(crate) scene: SceneFlags,
+    #[command(flatten)]
     pub(crate) load: LoadFlags,
     /// Threads to use; the pixels are the same with any number [default: all cores]
     #[arg(long, value_name = "N", value_parser = values::count::<1024>, help_heading = "Machine")]
@@ -78,6 +80,9 @@ pub(crate) struct CameraFlags {
     #[arg(long = "camera", value_name = "FILE", group = "lens", conflicts_with_all = ["sides", "eye", "target", "ortho"])]
     #[arg(value_parser = PathBufValueParser::new().try_map(SavedCamera::read))]
     pub(crate) saved: Option<Box<SavedCamera>>,
+    /// One of the file's own cameras, by name or index, as `info` lists them
+    #[arg(long, value_name = "NAME", group = "lens", conflicts_with_all = ["sides", "eye", "target", "ortho"])]
+    pub(crate) file_camera: Option<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Args)]
@@ -131,8 +136,40 @@ pub(crate) struct LookFlags {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Args)]
+#[command(next_help_heading = "Scene")]
+pub(crate) struct SceneFlags {
+    /// The clip, by name or index [default: the first]
+    #[arg(long, value_name = "NAME")]
+    pub(crate) animation: Option<String>,
+    /// The pose, by the file's own clock [default: the rest pose; 0 with --animation]
+    #[arg(long, value_name = "SECONDS", value_parser = values::number, allow_hyphen_values = true)]
+    pub(crate) time: Option<f64>,
+    /// Show only these objects, and all below them; may be repeated
+    #[arg(long, value_name = "GLOB")]
+    pub(crate) only: Vec<String>,
+    /// Leave out these objects, and all below them; may be repeated
+    #[arg(long, value_name = "GLOB")]
+    pub(crate) hide: Vec<String>,
+    /// Make one scene of all the models, each in its own coordinates
+    #[arg(long)]
+    pub(crate) merge: bool,
+    /// Fit the view to this share of the vertices, and leave out strays [default: 100]
+    #[arg(long, value_name = "PERCENT", value_parser = values::percent)]
+    pub(crate) fit: Option<f64>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Args)]
 #[command(next_help_heading = "Loading")]
 pub(crate) struct LoadFlags {
+    /// One of the file's scenes, by name or index [default: its own choice]
+    #[arg(long, value_name = "NAME")]
+    pub(crate) scene: Option<String>,
+    /// One of its sets of materials, by name or index
+    #[arg(long, value_name = "NAME")]
+    pub(crate) variant: Option<String>,
+    /// Read nothing for a model from outside this folder, by any path or link
+    #[arg(long, value_name = "DIR")]
+    pub(crate) root: Option<PathBuf>,
     /// A colour map for a model that has texture coordinates but no map
     #[arg(long, value_name = "FILE")]
     pub(crate) texture: Option<PathBuf>,
@@ -175,6 +212,8 @@ impl Flags {
         view.lens = lens.or(camera.intrinsics.map(Lens::Intrinsics)).unwrap_or(view.lens);
         (view.orthographic, view.near, view.far) = (camera.ortho, camera.near, camera.far);
 
+        settings.file_camera = camera.file_camera.clone();
+
         settings.shading = look.shading.unwrap_or(settings.shading);
         settings.samples = look.samples.unwrap_or(settings.samples);
         settings.background = look.background.unwrap_or(settings.background);
@@ -190,11 +229,20 @@ impl Flags {
     }
 }
 
+impl CameraFlags {
+    /// Whether the eye is given, and not fitted to the model.
+    pub(crate) fn is_placed(&self) -> bool {
+        self.eye.is_some() || self.saved.is_some() || self.file_camera.is_some()
+    }
+}
+
 impl LoadFlags {
     pub(crate) fn options(&self) -> LoadOptions {
         let mut options = LoadOptions::default();
         options.crease_angle = self.crease_angle.unwrap_or(options.crease_angle);
         (options.texture, options.strict) = (self.texture.clone(), self.strict);
+        (options.scene, options.variant, options.root) =
+            (self.scene.clone(), self.variant.clone(), self.root.clone());
         options
     }
 }

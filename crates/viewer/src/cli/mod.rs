@@ -16,6 +16,9 @@ use crate::encode::{KINDS, Kind};
 use crate::{Status, terminal};
 use flags::{Flags, LoadFlags};
 
+/// Of one turntable or clip.
+pub(crate) const MOST_FRAMES: u32 = 100_000;
+
 const HELP: &str = "\
 {about}
 
@@ -40,6 +43,7 @@ Examples:
   nearplane render model.glb --shadows --ao -o model.png
   nearplane render model.obj --view front,right,top --sheet -o sheet.png
   nearplane render model.stl --frames 36 -o 'spin/{frame:3}.png'
+  nearplane render fox.glb --animation Run --play -o run.gif
   nearplane render models/ -o out/ --reference expected/ --report report.html
   nearplane render scan.ply --depth depth.npy --save-camera camera.json
 
@@ -87,7 +91,7 @@ pub(crate) enum Command {
 
 #[derive(Debug, Args)]
 pub(crate) struct ViewArgs {
-    /// OBJ, STL, PLY, glTF or GLB files, or folders of them
+    /// OBJ, STL, PLY, glTF or GLB files, folders of them, or - for standard input
     #[arg(value_name = "MODEL", required = true)]
     pub(crate) models: Vec<PathBuf>,
     #[command(flatten)]
@@ -97,7 +101,7 @@ pub(crate) struct ViewArgs {
 #[derive(Debug, Args)]
 #[command(group = clap::ArgGroup::new("result").required(true).multiple(true))]
 pub(crate) struct RenderArgs {
-    /// OBJ, STL, PLY, glTF or GLB files, or folders of them
+    /// OBJ, STL, PLY, glTF or GLB files, folders of them, or - for standard input
     #[arg(value_name = "MODEL", required = true)]
     pub(crate) models: Vec<PathBuf>,
     /// The picture: png, jpg, webp, bmp, tga, tiff, gif or apng; a folder; or - for standard output.
@@ -107,11 +111,14 @@ pub(crate) struct RenderArgs {
     /// The picture's format, whatever its name [default: by its ending]
     #[arg(long, value_name = "FORMAT", requires = "output", value_parser = values::one_of(KINDS), help_heading = "Output")]
     pub(crate) output_format: Option<Kind>,
-    /// A turntable of N frames over a full turn, numbered from 0
-    #[arg(long, value_name = "N", value_parser = values::count::<100_000>, help_heading = "Output")]
+    /// A turntable of N frames over a full turn, numbered from 0; with --play, N frames of the clip
+    #[arg(long, value_name = "N", value_parser = values::count::<MOST_FRAMES>, help_heading = "Output")]
     pub(crate) frames: Option<u32>,
-    /// Frames a second in a GIF or an APNG
-    #[arg(long, value_name = "N", default_value_t = 25, value_parser = values::count::<50>, help_heading = "Output")]
+    /// Play the clip from its start to its end, under a still camera that holds the whole motion
+    #[arg(long, conflicts_with = "time", help_heading = "Output")]
+    pub(crate) play: bool,
+    /// Frames a second of --play, and in a GIF (up to 50) or an APNG
+    #[arg(long, value_name = "N", default_value_t = 25, value_parser = values::count::<1000>, help_heading = "Output")]
     pub(crate) fps: u32,
     /// Put the pictures that share an output on one labelled sheet; --size is then each one's
     #[arg(long, help_heading = "Output")]
@@ -125,6 +132,9 @@ pub(crate) struct RenderArgs {
     /// Object ids as `info` lists them, 0 where empty: npy or 16-bit png
     #[arg(long, value_name = "FILE", group = "result", help_heading = "Output")]
     pub(crate) ids: Option<PathBuf>,
+    /// The file's own face in its object, from 0, and -1 where empty: npy
+    #[arg(long, value_name = "FILE", group = "result", help_heading = "Output")]
+    pub(crate) face_ids: Option<PathBuf>,
     /// The camera that was used, as JSON for --camera
     #[arg(long, value_name = "FILE", group = "result", help_heading = "Output")]
     pub(crate) save_camera: Option<PathBuf>,
@@ -189,8 +199,9 @@ pub(crate) struct InfoArgs {
 
 #[derive(Debug, Args)]
 pub(crate) struct BenchArgs {
-    /// An OBJ, STL, PLY, glTF or GLB file
-    pub(crate) model: PathBuf,
+    /// An OBJ, STL, PLY, glTF or GLB file; with --merge, several
+    #[arg(value_name = "MODEL", required = true)]
+    pub(crate) models: Vec<PathBuf>,
     /// Frames to time, after two to warm up; the eye turns half a degree for each
     #[arg(long, value_name = "N", default_value_t = 20, value_parser = values::count::<1_000_000>)]
     pub(crate) frames: u32,
@@ -220,6 +231,13 @@ impl Cli {
             let _ = complaint.print();
         }
         Err(if complaint.use_stderr() { Status::Error } else { Status::Success })
+    }
+}
+
+impl RenderArgs {
+    /// Whether each view is a series of numbered frames.
+    pub(crate) fn has_frames(&self) -> bool {
+        self.play || self.frames.is_some()
     }
 }
 

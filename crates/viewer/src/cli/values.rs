@@ -74,6 +74,12 @@ pub(crate) fn positive(text: &str) -> Result<f64, String> {
     Some(number(text)?).filter(|&value| value > 0.0).ok_or_else(|| "it must be more than 0".into())
 }
 
+/// More than 0 and up to 100, with or without its sign.
+pub(crate) fn percent(text: &str) -> Result<f64, String> {
+    let percent = positive(text.strip_suffix('%').unwrap_or(text))?;
+    Some(percent).filter(|&percent| percent <= 100.0).ok_or_else(|| "it must be at most 100".into())
+}
+
 /// A positive distance, or `inf`.
 pub(crate) fn far(text: &str) -> Result<f64, String> {
     if text.parse() == Ok(f64::INFINITY) { Ok(f64::INFINITY) } else { positive(text) }

@@ -2,10 +2,12 @@
 
 use std::time::Instant;
 
+use anyhow::bail;
 use nearplane_render::Frame;
 
 use crate::cli::BenchArgs;
 use crate::encode::{self, Kind};
+use crate::load::{self, Purpose};
 use crate::timings::Timings;
 use crate::{Status, inputs, terminal};
 
@@ -14,9 +16,12 @@ const WARM_UP_FRAMES: u32 = 2;
 pub(crate) fn run(args: &BenchArgs) -> anyhow::Result<Status> {
     args.flags.start()?;
     let output = args.output.as_deref().map(|path| Kind::of(path).map(|kind| (path, kind))).transpose()?;
-    let (settings, loaded) = (args.flags.settings()?, inputs::load(&args.model, &args.flags.load.options())?);
-    let (scene, mut timings) = (&loaded.scene, Timings::default());
-    scene.warnings().iter().for_each(terminal::warning);
+    let [input] = &inputs::scenes(&args.models, args.flags.scene.merge)?[..] else {
+        bail!("bench times one scene; give one model, or --merge");
+    };
+    let (settings, loaded) = (args.flags.settings()?, load::scene(input, &args.flags, Purpose::default())?);
+    let (scene, timings) = (&loaded.scene, Timings::default());
+    loaded.warnings.iter().for_each(terminal::warning);
     timings.add_load(loaded.times);
 
     let (first, up) = (scene.camera(&settings)?, scene.up_axis(&settings.view));
@@ -31,11 +36,11 @@ pub(crate) fn run(args: &BenchArgs) -> anyhow::Result<Status> {
             timings.add_frame(stats, start.elapsed());
         }
     }
-    crate::check::not_blank(&frame, &args.model.display().to_string(), args.flags.load.strict)?;
+    crate::check::not_blank(&frame, &input.title(), args.flags.load.strict)?;
     if let Some((path, kind)) = output {
         let start = Instant::now();
         encode::save(path, |out| kind.write(out, &frame))?;
-        timings.encode = start.elapsed();
+        timings.add_encode(start.elapsed());
     }
     if args.stats {
         timings.print();

@@ -5,6 +5,7 @@ use anyhow::ensure;
 use crate::batch::{self, Plan};
 use crate::cli::RenderArgs;
 use crate::encode::is_stdout;
+use crate::timings::Timings;
 use crate::{Status, check};
 
 pub(crate) fn run(args: &RenderArgs) -> anyhow::Result<Status> {
@@ -16,7 +17,8 @@ pub(crate) fn run(args: &RenderArgs) -> anyhow::Result<Status> {
     ensure!(!(to_stdout && args.check.json), "--json and `-o -` would both write to standard output");
     args.flags.start()?;
 
-    let (outcomes, timings) = batch::run(args, &Plan::new(args)?);
+    let timings = Timings::default();
+    let outcomes = batch::run(args, &Plan::new(args)?, &timings);
     if args.stats {
         timings.print();
     }

@@ -1,4 +1,4 @@
-//! Depth, normals and ids as NumPy arrays, OpenEXR files and PNGs.
+//! Depth, normals, object ids and face ids as NumPy arrays, OpenEXR files and PNGs.
 
 use std::io::{self, Cursor, Write};
 use std::path::Path;
@@ -8,7 +8,7 @@ use exr::prelude::{
     AnyChannel, AnyChannels, Encoding, FlatSamples, Image, Layer, LayerAttributes, WritableImage,
 };
 use image::ImageEncoder;
-use nearplane_render::{Frame, Surfaces};
+use nearplane_render::{Frame, Trace};
 
 use super::ending;
 
@@ -17,6 +17,7 @@ pub(crate) enum Data {
     Depth,
     Normals,
     Ids,
+    FaceIds,
 }
 
 impl Data {
@@ -25,6 +26,7 @@ impl Data {
             Self::Depth => "--depth",
             Self::Normals => "--normals",
             Self::Ids => "--ids",
+            Self::FaceIds => "--face-ids",
         }
     }
 
@@ -33,6 +35,7 @@ impl Data {
             Self::Depth => &["npy", "exr"],
             Self::Normals => &["npy", "exr", "png"],
             Self::Ids => &["npy", "png"],
+            Self::FaceIds => &["npy"],
         };
         let (flag, known) = (self.flag(), endings.contains(&ending(path).as_str()));
         ensure!(known, "cannot write {flag} as {path:?}: its ending must be {}", endings.join(" or "));
@@ -44,39 +47,55 @@ impl Data {
         self,
         out: &mut dyn Write,
         path: &Path,
-        surfaces: &Surfaces,
+        trace: &Trace,
         size: [u32; 2],
     ) -> io::Result<()> {
-        let Surfaces { depth, normals, ids, .. } = surfaces;
-        let axis = |k: usize| normals.iter().map(|normal| normal[k]).collect();
-        match (self, ending(path).as_str()) {
-            (Self::Depth, "npy") => npy(out, "<f4", size, "", depth.iter().map(|value| value.to_le_bytes())),
-            (Self::Normals, "npy") => {
-                npy(out, "<f4", size, " 3", normals.iter().flatten().map(|value| value.to_le_bytes()))
-            }
-            (Self::Ids, "npy") => npy(out, "<u4", size, "", ids.iter().map(|value| value.to_le_bytes())),
-            (Self::Depth, _) => exr(out, size, vec![("Z", depth.clone())]),
-            (Self::Normals, "exr") => exr(out, size, vec![("R", axis(0)), ("G", axis(1)), ("B", axis(2))]),
-            (Self::Normals, _) => {
-                let pixel = |(normal, &id): (&[f32; 3], &u32)| {
-                    let [r, g, b] = normal.map(|value| (127.5 * value + 128.0) as u8);
-                    if id == 0 { [0; 4] } else { [r, g, b, 255] }
-                };
-                let pixels = normals.iter().zip(ids).map(pixel).collect();
-                Frame::from_pixels(size[0], size[1], pixels).unwrap_or_default().write_png(out)
-            }
-            (Self::Ids, _) => {
-                let grey: Result<Vec<_>, _> =
-                    ids.iter().map(|&id| u16::try_from(id).map(u16::to_ne_bytes)).collect();
-                let grey =
-                    grey.map_err(|_| io::Error::other("ids above 65535 do not fit a PNG; use .npy"))?;
-                let encoder = image::codecs::png::PngEncoder::new(out);
-                encoder
-                    .write_image(grey.as_flattened(), size[0], size[1], image::ExtendedColorType::L16)
-                    .map_err(io::Error::other)
-            }
+        let ending = ending(path);
+        match self {
+            Self::Depth => match trace.depth().map_err(io::Error::other)? {
+                depth if ending == "npy" => {
+                    npy(out, "<f4", size, "", depth.into_iter().map(f32::to_le_bytes))
+                }
+                depth => exr(out, size, vec![("Z", depth)]),
+            },
+            Self::Normals => normals(out, &ending, size, &trace.normals().map_err(io::Error::other)?),
+            Self::Ids => match trace.object_ids().map_err(io::Error::other)? {
+                ids if ending == "npy" => npy(out, "<u4", size, "", ids.into_iter().map(u32::to_le_bytes)),
+                ids => grey_png(out, size, &ids),
+            },
+            Self::FaceIds => npy(
+                out,
+                "<i4",
+                size,
+                "",
+                trace.face_ids().map_err(io::Error::other)?.into_iter().map(i32::to_le_bytes),
+            ),
         }
     }
+}
+
+fn normals(out: &mut dyn Write, ending: &str, size: [u32; 2], normals: &[[f32; 3]]) -> io::Result<()> {
+    let axis = |k: usize| normals.iter().map(|normal| normal[k]).collect();
+    let pixel = |&normal: &[f32; 3]| {
+        let [r, g, b] = normal.map(|value| (127.5 * value + 128.0) as u8);
+        if normal == [0.0; 3] { [0; 4] } else { [r, g, b, 255] }
+    };
+    match ending {
+        "npy" => npy(out, "<f4", size, " 3", normals.iter().flatten().map(|value| value.to_le_bytes())),
+        "exr" => exr(out, size, vec![("R", axis(0)), ("G", axis(1)), ("B", axis(2))]),
+        _ => Frame::from_pixels(size[0], size[1], normals.iter().map(pixel).collect())
+            .unwrap_or_default()
+            .write_png(out),
+    }
+}
+
+fn grey_png(out: &mut dyn Write, size: [u32; 2], ids: &[u32]) -> io::Result<()> {
+    let grey: Result<Vec<_>, _> = ids.iter().map(|&id| u16::try_from(id).map(u16::to_ne_bytes)).collect();
+    let grey = grey.map_err(|_| io::Error::other("ids above 65535 do not fit a PNG; use .npy"))?;
+    let encoder = image::codecs::png::PngEncoder::new(out);
+    encoder
+        .write_image(grey.as_flattened(), size[0], size[1], image::ExtendedColorType::L16)
+        .map_err(io::Error::other)
 }
 
 /// Version 1.0 of the format: a Python literal, padded so that the values start at a multiple of 64.

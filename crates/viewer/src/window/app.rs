@@ -1,6 +1,6 @@
 //! The viewer's state: which file is shown, how, and what work is under way.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
@@ -14,7 +14,8 @@ use super::watch::{Change, Watch};
 use super::worker::{Done, Worker};
 use super::{command, controls};
 use crate::cli::flags::{CameraFlags, Flags};
-use crate::inputs::{self, Loaded};
+use crate::inputs::Input;
+use crate::load::{self, Loaded, Purpose};
 use crate::{Status, terminal};
 
 /// How long a passing message stays.
@@ -29,7 +30,7 @@ struct Loading {
 }
 
 pub(super) struct App {
-    files: Vec<PathBuf>,
+    files: Vec<Input>,
     index: usize,
     flags: Flags,
     home: CameraFlags,
@@ -54,7 +55,7 @@ pub(super) struct App {
 
 impl App {
     /// Starts to load `files[index]`. The flags must have a size.
-    pub(super) fn new(files: Vec<PathBuf>, index: usize, flags: Flags) -> Self {
+    pub(super) fn new(files: Vec<Input>, index: usize, flags: Flags) -> Self {
         let mut app = Self {
             files,
             index,
@@ -178,7 +179,9 @@ impl App {
                     self.saving += 1;
                 }
             }
-            Action::PrintCommand => notice = Some(say(&command::command(self.path(), &self.flags))?),
+            Action::PrintCommand => {
+                notice = Some(say(&command::command(&self.files[self.index], &self.flags))?)
+            }
             _ => {
                 let scene = self.model.as_ref().map(|model| &model.scene);
                 notice = controls::apply(action, &mut self.flags, &self.home, scene)?;
@@ -199,7 +202,8 @@ impl App {
     fn load(&mut self, change: Option<Change>) {
         if self.loading.is_none() {
             self.loading = Some(Loading { index: self.index, since: SystemTime::now(), change });
-            self.worker.load(self.path().into(), self.flags.load.options());
+            let purpose = Purpose { among_others: self.files.len() > 1, ..Purpose::default() };
+            self.worker.load(self.files[self.index].clone(), self.flags.clone(), purpose);
         }
     }
 
@@ -207,7 +211,10 @@ impl App {
         let Some(loading) = self.loading.take().filter(|loading| loading.index == self.index) else {
             return self.load(None);
         };
-        let mut files = result.as_ref().map_or_else(|_| vec![self.path().into()], |new| new.files.clone());
+        let mut files = result.as_ref().map_or_else(
+            |_| self.files[self.index].paths().map(Into::into).collect(),
+            |new| new.files.clone(),
+        );
         let result = result.and_then(|new| match self.model.as_ref().zip(loading.change) {
             Some((old, change)) => check_whole(old, &new, change).map(|()| new),
             None => Ok(new),
@@ -216,7 +223,9 @@ impl App {
             result.as_ref().err().inspect(|error| terminal::error(error)).map(terminal::describe);
         match result {
             Ok(new) => {
-                new.scene.warnings().iter().for_each(terminal::warning);
+                new.warnings.iter().for_each(terminal::warning);
+                load::advice(&new.scene, &self.files[self.index], &self.flags)
+                    .inspect(|advice| terminal::note(advice));
                 if let Some(old) = self.model.replace(new.clone())
                     && let Ok(navigator) = Navigator::new(&old.scene, &mut self.flags)
                 {
@@ -232,7 +241,7 @@ impl App {
     }
 
     fn path(&self) -> &Path {
-        &self.files[self.index]
+        &self.files[self.index].path
     }
 
     fn name(&self) -> String {
@@ -243,7 +252,7 @@ impl App {
         let parts = [
             Some(self.name()),
             (self.files.len() > 1).then(|| format!("{} of {}", self.index + 1, self.files.len())),
-            self.model.as_ref().map(|model| inputs::describe(model.counts)),
+            self.model.as_ref().map(|model| load::describe(model.counts)),
             self.frame_time.map(|time| format!("{:.1} ms", 1000.0 * time.as_secs_f64())),
             Some(if self.loading.is_some() { "loading..." } else { "H for keys" }.into()),
         ];
@@ -256,7 +265,7 @@ impl App {
                 .blank_reason()
                 .map(|reason| (Tone::Warning, format!("Nothing is visible: {reason}"))),
         );
-        let warnings = self.model.iter().filter(|_| self.status).flat_map(|model| model.scene.warnings());
+        let warnings = self.model.iter().filter(|_| self.status).flat_map(|model| &model.warnings);
         messages.extend(warnings.map(|warning| (Tone::Warning, warning.clone())));
         let status = self.status.then(|| parts.into_iter().flatten().collect::<Vec<_>>().join("   "));
         Overlay { status, messages, help: self.help }
@@ -270,7 +279,7 @@ fn say(line: &str) -> anyhow::Result<String> {
 
 /// Refuses what loaded but looks half written: an OBJ's vertices before its faces, or a broken texture.
 fn check_whole(old: &Loaded, new: &Loaded, change: Change) -> anyhow::Result<()> {
-    let fresh = new.scene.warnings().iter().find(|warning| !old.scene.warnings().contains(warning));
+    let fresh = new.warnings.iter().find(|warning| !old.warnings.contains(warning));
     match fresh.filter(|_| change == Change::Companion) {
         Some(warning) => anyhow::bail!("{warning}; R loads it all the same"),
         None if old.counts[0] > 0 && new.counts[0] == 0 => {

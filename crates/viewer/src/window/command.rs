@@ -3,15 +3,16 @@
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-use crate::cli::flags::{CameraFlags, Flags, LoadFlags, LookFlags};
+use crate::cli::flags::{CameraFlags, Flags, LoadFlags, LookFlags, SceneFlags};
 use crate::cli::values::{AXES, CULLS, SAMPLES, SHADINGS, SIDES, name_of};
+use crate::inputs::{Input, is_piped};
 use crate::terminal;
 
-pub(super) fn command(model: &Path, flags: &Flags) -> String {
-    words(model, flags).iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" ")
+pub(super) fn command(input: &Input, flags: &Flags) -> String {
+    words(input, flags).iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" ")
 }
 
-fn words(model: &Path, flags: &Flags) -> Vec<OsString> {
+fn words(input: &Input, flags: &Flags) -> Vec<OsString> {
     // Taken apart whole, so that a new flag cannot be forgotten here.
     let CameraFlags {
         size,
@@ -29,6 +30,7 @@ fn words(model: &Path, flags: &Flags) -> Vec<OsString> {
         frustum,
         intrinsics,
         saved,
+        file_camera,
     } = &flags.camera;
     let LookFlags {
         shading,
@@ -47,7 +49,8 @@ fn words(model: &Path, flags: &Flags) -> Vec<OsString> {
         line_width,
         point_size,
     } = &flags.look;
-    let LoadFlags { texture, crease_angle, strict } = &flags.load;
+    let SceneFlags { animation, time, only, hide, merge, fit } = &flags.scene;
+    let LoadFlags { scene, variant, root, texture, crease_angle, strict } = &flags.load;
 
     let list = |values: &[f64]| values.iter().map(f64::to_string).collect::<Vec<_>>().join(",");
     let number = |value: &Option<f64>| value.map(|value| value.to_string());
@@ -66,6 +69,7 @@ fn words(model: &Path, flags: &Flags) -> Vec<OsString> {
         ("far", number(far)),
         ("frustum", frustum.map(|planes| list(&planes))),
         ("intrinsics", intrinsics.map(|values| list(&values))),
+        ("file-camera", file_camera.clone()),
         ("shading", shading.and_then(|shading| name_of(SHADINGS, shading)).map(Into::into)),
         ("samples", samples.and_then(|samples| name_of(SAMPLES, samples)).map(Into::into)),
         ("cull", cull.and_then(|cull| name_of(CULLS, cull)).map(Into::into)),
@@ -74,9 +78,21 @@ fn words(model: &Path, flags: &Flags) -> Vec<OsString> {
         ("exposure", number(exposure)),
         ("line-width", number(line_width)),
         ("point-size", number(point_size)),
+        ("animation", animation.clone()),
+        ("time", number(time)),
+        ("fit", number(fit)),
+        ("scene", scene.clone()),
+        ("variant", variant.clone()),
         ("crease-angle", number(crease_angle)),
     ];
-    let paths = [("--camera", saved.as_ref().map(|saved| &saved.path)), ("--texture", texture.as_ref())];
+    let paths = [
+        ("--camera", saved.as_ref().map(|saved| &saved.path)),
+        ("--texture", texture.as_ref()),
+        ("--root", root.as_ref()),
+    ];
+    let patterns = [("only", only), ("hide", hide)]
+        .into_iter()
+        .flat_map(|(name, patterns)| patterns.iter().map(move |pattern| (name, Some(pattern.clone()))));
     let switches = [
         ("--ortho", ortho),
         ("--shadows", shadows),
@@ -86,11 +102,18 @@ fn words(model: &Path, flags: &Flags) -> Vec<OsString> {
         ("--wireframe", wireframe),
         ("--grid", grid),
         ("--axes", axes),
+        ("--merge", merge),
         ("--strict", strict),
     ];
 
-    let mut words = vec!["nearplane".into(), "render".into(), not_a_flag(model)];
-    words.extend(valued.into_iter().filter_map(|(name, value)| Some(format!("--{name}={}", value?).into())));
+    let mut words = vec!["nearplane".into(), "render".into()];
+    words.extend(input.paths().map(not_a_flag));
+    words.extend(
+        valued
+            .into_iter()
+            .chain(patterns)
+            .filter_map(|(name, value)| Some(format!("--{name}={}", value?).into())),
+    );
     words.extend(
         paths.into_iter().filter_map(|(name, path)| Some([name.into(), not_a_flag(path?)])).flatten(),
     );
@@ -100,7 +123,7 @@ fn words(model: &Path, flags: &Flags) -> Vec<OsString> {
 }
 
 fn not_a_flag(path: &Path) -> OsString {
-    if path.as_os_str().as_encoded_bytes().starts_with(b"-") {
+    if path.as_os_str().as_encoded_bytes().starts_with(b"-") && !is_piped(path) {
         Path::new(".").join(path).into()
     } else {
         path.into()
@@ -143,10 +166,12 @@ pub(super) mod tests {
             "--intrinsics 1,2,3,4 --far inf --shading normals --samples 16 --cull back --background #11223344",
             "--color teal --exposure -1 --shadows --ao --flat --edges --wireframe --grid --axes",
             "--line-width 2 --point-size 5 --texture=-a.png --crease-angle 12",
+            "--file-camera=-c --animation run --time -1 --only a* --only b --hide c --merge --fit 99%",
+            "--scene 1 --variant blue --root models",
         ];
         for line in lines {
             let mut flags = parse(format!("nearplane render a.obj -o b.png {line}").split(' '));
-            let again = parse(words(Path::new("-a.obj"), &flags));
+            let again = parse(words(&Input::file(Path::new("-a.obj")), &flags));
             flags.load.texture = flags.load.texture.map(|path| Path::new(".").join(path));
             assert_eq!(again, flags);
         }

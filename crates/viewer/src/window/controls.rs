@@ -39,11 +39,13 @@ pub(super) fn apply(
         }
         (Action::Toggle(switch), _) => {
             if switch == Switch::Orthographic {
-                // A saved camera and intrinsics have no orthographic form until they become a plain one.
-                if let (Some(_), Some(scene)) = (&flags.camera.saved, scene) {
+                // An exact camera and intrinsics have no orthographic form until they become a plain one.
+                if let Some(scene) =
+                    scene.filter(|_| flags.camera.saved.is_some() || flags.camera.file_camera.is_some())
+                {
                     Navigator::new(scene, flags)?.pan(Default::default());
                 }
-                (flags.camera.saved, flags.camera.intrinsics) = (None, None);
+                (flags.camera.saved, flags.camera.file_camera, flags.camera.intrinsics) = (None, None, None);
             }
             let (name, on) = match switch {
                 Switch::Orthographic => ("Orthographic", &mut flags.camera.ortho),

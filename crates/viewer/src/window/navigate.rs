@@ -122,11 +122,12 @@ impl<'a> Navigator<'a> {
         let (flags, frustum) = (self.flags, self.camera.frustum());
         let [_, _, bottom, top, near, _] = frustum.planes();
         let half_height = (top - bottom).abs() / 2.0;
-        if let Some(saved) = flags.saved.take() {
+        let saved = flags.saved.take();
+        if flags.file_camera.take().is_some() || saved.is_some() {
             let fov =
                 (!frustum.is_orthographic()).then(|| 2.0 * libm::atan(half_height / -near).to_degrees());
             (flags.fov, flags.zoom, flags.ortho) = (fov, None, frustum.is_orthographic());
-            flags.up = flags.up.or(Some(saved.model_up));
+            flags.up = flags.up.or(saved.map(|saved| saved.model_up));
         }
         let mut seen = eye.distance(target) * half_height / -near;
         if flags.ortho {

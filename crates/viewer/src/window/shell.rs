@@ -1,6 +1,5 @@
 //! The real window: minifb's events in, pixels out.
 
-use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Sender};
 use std::time::{Duration, Instant};
 
@@ -28,7 +27,7 @@ const REPAINT: Duration = Duration::from_millis(1000);
 const USE_RENDER: &str = "`nearplane render MODEL -o out.png` needs none";
 
 pub(crate) fn run(mut args: ViewArgs) -> anyhow::Result<Status> {
-    let (files, index) = files(&args.models)?;
+    let (files, index) = inputs::to_browse(&args.models, args.flags.scene.merge)?;
     prepare_display()?;
     args.flags.start()?;
     let [width, height] = *args.flags.camera.size.insert(args.flags.settings()?.size);
@@ -84,27 +83,6 @@ pub(crate) fn run(mut args: ViewArgs) -> anyhow::Result<Status> {
     }
     drop(window);
     Ok(app.close())
-}
-
-/// The files that Left and Right go through, and the first to show. One file brings its folder.
-fn files(given: &[PathBuf]) -> anyhow::Result<(Vec<PathBuf>, usize)> {
-    for path in given {
-        path.metadata().with_context(|| format!("cannot open {path:?}"))?;
-    }
-    match given {
-        [path] if !path.is_dir() => {
-            let folder = path.parent().unwrap_or(Path::new(""));
-            // A folder that cannot be listed only means that there are no others to step to.
-            let names =
-                inputs::files_below(&Path::new(".").join(folder), 1, inputs::is_model).unwrap_or_default();
-            let mut files: Vec<PathBuf> =
-                names.iter().map(|name| folder.join(name)).filter(|other| other != path).collect();
-            let index = files.partition_point(|other| other < path);
-            files.insert(index, path.clone());
-            Ok((files, index))
-        }
-        _ => Ok((inputs::models(given)?.into_iter().map(|input| input.path).collect(), 0)),
-    }
 }
 
 fn has(variable: &str) -> bool {

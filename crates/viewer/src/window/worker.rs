@@ -9,11 +9,12 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::Context;
-use nearplane_render::model::LoadOptions;
 use nearplane_render::{Frame, Settings};
 
 use super::pacer::Quality;
-use crate::inputs::{self, Loaded};
+use crate::cli::flags::Flags;
+use crate::inputs::Input;
+use crate::load::{self, Loaded, Purpose};
 
 /// Finished work.
 pub(super) enum Done {
@@ -38,8 +39,8 @@ impl Worker {
         self.receive.recv_timeout(time).ok()
     }
 
-    pub(super) fn load(&self, path: PathBuf, options: LoadOptions) {
-        self.start(move || Done::Loaded(inputs::load(&path, &options).map(Arc::new)));
+    pub(super) fn load(&self, input: Input, flags: Flags, purpose: Purpose) {
+        self.start(move || Done::Loaded(load::scene(&input, &flags, purpose).map(Arc::new)));
     }
 
     pub(super) fn draw(&self, model: Arc<Loaded>, mut settings: Settings, quality: Quality) {

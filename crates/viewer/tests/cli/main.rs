@@ -9,4 +9,5 @@ mod outputs;
 mod pictures;
 mod readme;
 mod references;
+mod scenes;
 mod support;

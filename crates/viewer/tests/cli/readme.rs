@@ -17,7 +17,7 @@ fn commands(page: &str) -> Vec<String> {
 #[test]
 fn every_command_runs_and_the_gallery_is_what_they_draw() {
     let mut compared = 0;
-    for page in ["README.md", "docs/command-line.md", "docs/ci.md", "assets/README.md"] {
+    for page in ["README.md", "docs/command-line.md", "docs/scenes.md", "docs/ci.md", "assets/README.md"] {
         let (desk, commands) = (Desk::new(), commands(page));
         assert!(!commands.is_empty(), "{page}");
         for line in commands {
@@ -29,11 +29,15 @@ fn every_command_runs_and_the_gallery_is_what_they_draw() {
             }
         }
         for name in desk.list("docs/images").iter().map(|name| format!("docs/images/{name}")) {
-            desk.frame(&name).assert_matches(root().join(&name));
+            if name.ends_with(".png") {
+                desk.frame(&name).assert_matches(root().join(&name));
+            } else {
+                assert!(desk.read(&name) == fs::read(root().join(&name)).unwrap(), "{name} is out of date");
+            }
             compared += 1;
         }
     }
-    assert_eq!(compared, 4);
+    assert_eq!(compared, 5);
 }
 
 #[test]

@@ -1,38 +1,39 @@
-//! What all the shaders of one frame share.
+//! What all the passes and shaders of one frame share.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use nearplane_projection::{Camera, Viewport};
 use nearplane_raster::{F32, Simd, linear_from_srgb};
 
-use super::V3;
-use crate::glam::{DMat4, DVec3, Vec3};
-use crate::light::{Occlusion, Rig, ShadowMap};
-use crate::{Scene, Settings};
+use crate::glam::{DVec3, Vec3};
+use crate::scene::Stage;
+use crate::vector::V3;
+use crate::{Error, Scene, Settings};
 
-/// A frame's camera and lights. Directions are in the file's axes, which scene space shares.
+/// A scene under a camera. Directions are in the world's axes, which scene space shares.
 pub(crate) struct Shot<'a> {
+    pub(crate) scene: &'a Scene,
+    pub(crate) stage: &'a Stage,
     pub(crate) settings: &'a Settings,
-    pub(crate) camera: &'a Camera,
+    pub(crate) camera: Camera,
     pub(crate) viewport: Viewport,
-    pub(crate) clip_from_scene: DMat4,
+    /// The model's unit up axis.
+    pub(crate) up: DVec3,
     /// Whether the frustum turns the picture over, and with it the winding of triangles.
     pub(crate) mirrored: bool,
     /// The unit vector from the target to the eye.
     pub(crate) back: Vec3,
     /// Toward the eye: at the picture's corner, and its change for each pixel across and down.
     rays: [Vec3; 3],
-    pub(crate) rig: Rig,
     /// The settings' colour, linear.
     pub(crate) color: Option<Vec3>,
-    pub(crate) shadow_map: Option<ShadowMap>,
-    pub(crate) occlusion: Option<Occlusion>,
     /// Whether any of the model has been shaded.
     pub(crate) seen: AtomicBool,
 }
 
 impl<'a> Shot<'a> {
-    pub(crate) fn new(scene: &Scene, settings: &'a Settings, camera: &'a Camera, viewport: Viewport) -> Self {
+    pub(crate) fn new(scene: &'a Scene, settings: &'a Settings) -> Result<Self, Error> {
+        let (viewport, camera) = (settings.viewport()?, scene.camera(settings)?);
         let [right, up, back] = camera.axes();
         let [l, r, b, t, near, _] = camera.frustum().planes();
         let scale = if camera.frustum().is_orthographic() { 0.0 } else { 1.0 / near };
@@ -41,20 +42,19 @@ impl<'a> Shot<'a> {
             right * ((r - l) * scale / f64::from(viewport.width())),
             up * ((b - t) * scale / f64::from(viewport.height())),
         ];
-        Self {
+        Ok(Self {
+            scene,
+            stage: scene.stage(),
             settings,
             camera,
             viewport,
-            clip_from_scene: camera.clip_from_world() * scene.world_from_scene(),
+            up: scene.up_axis(&settings.view),
             mirrored: (r < l) != (t < b),
             back: back.as_vec3(),
             rays: rays.map(DVec3::as_vec3),
-            rig: Rig::new(camera, scene.up_axis(&settings.view), settings.exposure),
             color: settings.color.map(|color| color.map(linear_from_srgb).into()),
-            shadow_map: None,
-            occlusion: None,
             seen: AtomicBool::new(false),
-        }
+        })
     }
 
     /// The unit vector from what a pixel shows toward the eye.

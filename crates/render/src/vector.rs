@@ -47,6 +47,12 @@ impl<S: Simd> V3<S> {
         Self::new([self.y * b.z - self.z * b.y, self.z * b.x - self.x * b.z, self.x * b.y - self.y * b.x])
     }
 
+    /// The matrix with these columns times each vector.
+    #[inline(always)]
+    pub(crate) fn times(self, [x, y, z]: &[Vec3; 3]) -> Self {
+        Self::new([self.x; 3]) * *x + Self::new([self.y; 3]) * *y + Self::new([self.z; 3]) * *z
+    }
+
     /// A zero vector stays zero.
     #[inline(always)]
     pub(crate) fn normalize(self) -> Self {
