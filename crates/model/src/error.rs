@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io;
+use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 
 /// Why a model could not be loaded or built.
@@ -150,6 +151,14 @@ impl From<io::Error> for Fault {
         let detail = error.to_string();
         Self(Box::new((Kind::Io(error), detail)))
     }
+}
+
+/// Runs another crate's decoder, and turns a panic on damaged data into the `fault` of that cause.
+pub(crate) fn contained<T>(
+    decode: impl FnOnce() -> Result<T>,
+    fault: fn(&'static str) -> Fault,
+) -> Result<T> {
+    panic::catch_unwind(AssertUnwindSafe(decode)).unwrap_or_else(|_| Err(fault("the decoder gave up")))
 }
 
 /// A path for a message.

@@ -19,6 +19,8 @@ pub enum Format {
     Ply,
     /// glTF 2.0, as JSON or as GLB.
     Gltf,
+    /// A bare Draco mesh or point cloud.
+    Draco,
 }
 
 impl fmt::Display for Format {
@@ -28,6 +30,7 @@ impl fmt::Display for Format {
             Self::Stl => "STL",
             Self::Ply => "PLY",
             Self::Gltf => "glTF",
+            Self::Draco => "Draco",
         })
     }
 }
@@ -71,6 +74,9 @@ impl Format {
         }
         if binary_stl_length(&head) == Some(length) {
             return Ok(Self::Stl);
+        }
+        if head.starts_with(b"DRACO") && head.get(5).is_some_and(|&major| major < 9) {
+            return Ok(Self::Draco);
         }
         if let Some(what) = stand_in(&head) {
             return Err(Fault::unsupported(format!("this is not a model but {what}")));

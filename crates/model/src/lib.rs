@@ -25,6 +25,7 @@
 mod asset;
 mod choice;
 mod color;
+mod draco;
 mod error;
 mod files;
 mod flatten;
@@ -43,6 +44,7 @@ mod options;
 mod pipeline;
 mod ply;
 mod report;
+mod srgb;
 mod stl;
 mod text;
 mod texture;

@@ -47,6 +47,13 @@ pub(crate) fn room_for<T>(count: usize) -> Result<Vec<T>> {
     Ok(items)
 }
 
+/// As [`room_for`], filled with `value`.
+pub(crate) fn filled<T: Clone>(count: usize, value: T) -> Result<Vec<T>> {
+    let mut items = room_for(count)?;
+    items.resize(count, value);
+    Ok(items)
+}
+
 /// Asks for about what a smooth surface needs while its normals are made, and gives it back. A
 /// model that cannot fit is then refused before it is read, where it would abort the process later.
 pub(crate) fn room_for_triangles(count: u64) -> Result<()> {
@@ -92,5 +99,29 @@ impl Size {
     /// Refuses it where the system has no such room.
     pub(crate) fn reserve(&self) -> Result<()> {
         room_for::<u8>(usize::try_from(self.bytes).unwrap_or(usize::MAX)).map(drop)
+    }
+}
+
+/// What compressed data may still expand to.
+#[derive(Clone, Copy)]
+pub(crate) struct Expansion {
+    packed: u64,
+    left: u64,
+}
+
+impl Expansion {
+    /// Real models pack to a fifth or a twentieth, and zeros to a thousandth.
+    pub(crate) fn of(packed: u64) -> Self {
+        Self { packed, left: packed.saturating_mul(100).saturating_add(128 << 20) }
+    }
+
+    pub(crate) fn take(&mut self, bytes: u64) -> Result<()> {
+        self.left = self.left.checked_sub(bytes).ok_or_else(|| {
+            Fault::too_large(format!(
+                "its {} bytes expand past the limit, which is 128 MiB and 100 times their number",
+                self.packed
+            ))
+        })?;
+        Ok(())
     }
 }

@@ -8,7 +8,7 @@ use crate::files::{Disk, Files, Memory};
 use crate::input::Input;
 use crate::report::Report;
 use crate::texture::Source;
-use crate::{Asset, Error, Format, Image, LoadOptions, Map, Material, Model, gltf, obj, ply, stl};
+use crate::{Asset, Error, Format, Image, LoadOptions, Map, Material, Model, draco, gltf, obj, ply, stl};
 
 impl Asset {
     /// Reads a model's file, with the materials and images that it names.
@@ -115,6 +115,7 @@ fn read(input: Input, report: &mut Report) -> Result<Asset, Fault> {
         Format::Stl => stl::read(input, report)?,
         Format::Ply => ply::read(input, report)?,
         Format::Gltf => gltf::read(input, report)?,
+        Format::Draco => draco::read(input, report)?,
     };
     // A reader that has such lists has chosen from them. This refuses the choice for the others.
     let LoadOptions { scene, variant, .. } = input.options;

@@ -112,6 +112,8 @@ pub struct Map {
     pub wrap: [Wrap; 2],
     /// Whether magnified texels stay square.
     pub nearest: bool,
+    /// Whether the nearest texel is taken, and not a blend of four, when the image is minified.
+    pub nearest_minified: bool,
     /// Whether mip levels are used when the image is minified.
     pub mipmaps: bool,
 }
@@ -120,7 +122,15 @@ impl Map {
     /// The image with this index, repeating and smoothly filtered, on the first set of coordinates.
     pub fn new(image: usize) -> Self {
         let wrap = [Wrap::Repeat; 2];
-        Self { image, uv_set: 0, transform: Affine2::IDENTITY, wrap, nearest: false, mipmaps: true }
+        Self {
+            image,
+            uv_set: 0,
+            transform: Affine2::IDENTITY,
+            wrap,
+            nearest: false,
+            nearest_minified: false,
+            mipmaps: true,
+        }
     }
 }
 

@@ -4,6 +4,7 @@ mod disk;
 mod file;
 mod finder;
 mod memory;
+mod uri;
 
 use std::ffi::OsString;
 use std::io::{self, Read};
@@ -14,6 +15,7 @@ pub(crate) use disk::Disk;
 pub(crate) use file::File;
 pub(crate) use finder::Finder;
 pub(crate) use memory::Memory;
+pub(crate) use uri::Resource;
 
 use crate::error::Result;
 use crate::limits;

@@ -117,6 +117,11 @@ impl<'a> Accessor<'a> {
         })
     }
 
+    /// Whether it has elements, and no data for any.
+    pub(super) fn is_blank(&self) -> bool {
+        self.count > 0 && self.dense.is_none() && self.sparse.is_none()
+    }
+
     /// The elements that are not zero, if those are only its sparse ones.
     pub(super) fn only_replaced(&self) -> Option<Vec<u32>> {
         let numbers = self

@@ -1,72 +1,26 @@
-//! The bytes behind a glTF document: buffers, views of them, and the URIs that they come from.
+//! The bytes behind a glTF document: buffers, and views of them.
 
 use std::collections::HashMap;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use base64::Engine;
-use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
-use percent_encoding::percent_decode_str;
-
-use super::document::{Document, item};
+use super::document::{Document, item, meshopt_of};
 use crate::error::{Fault, Result, quote};
-use crate::files::Finder;
+use crate::files::Resource;
 use crate::format;
 use crate::input::Input;
 use crate::report::Report;
 
-/// What a URI stands for.
-pub(super) enum Resource {
-    Bytes(Vec<u8>),
-    File(PathBuf),
-}
+/// A buffer, and a place in it.
+type Part<'a> = (&'a Arc<Vec<u8>>, Range<usize>);
 
-impl Resource {
-    pub(super) fn at(uri: &str, model: &Path, finder: &mut Finder, report: &mut Report) -> Result<Self> {
-        if uri.get(..5).is_some_and(|scheme| scheme.eq_ignore_ascii_case("data:")) {
-            return decode_data_uri(uri).map(Self::Bytes);
-        }
-        // Exporters do not all escape names, so `100%25.png` may be just that.
-        let name: Vec<u8> = percent_decode_str(uri.strip_prefix("file://").unwrap_or(uri)).collect();
-        if let Some(path) = finder.find(&name, model).or_else(|| finder.find(uri.as_bytes(), model)) {
-            return Ok(Self::File(path));
-        }
-        Err(if uri.contains("://") && !uri.starts_with("file:") {
-            Fault::unsupported(format!(
-                "{} is not fetched from the network; save it beside the model",
-                quote(uri)
-            ))
-        } else {
-            Fault::malformed(format!("{} {}", quote(&name), finder.missed(&name, model, report)))
-        })
-    }
-}
+pub(super) struct Buffers(Vec<Arc<Vec<u8>>>);
 
-fn decode_data_uri(uri: &str) -> Result<Vec<u8>> {
-    let (kind, payload) = uri.split_once(',').ok_or_else(|| Fault::malformed("a data URI has no comma"))?;
-    let mut bytes: Vec<u8> = percent_decode_str(payload).collect();
-    if !kind.ends_with(";base64") {
-        return Ok(bytes);
-    }
-    bytes.retain(|byte| !byte.is_ascii_whitespace());
-    let config = GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent);
-    let decoded = GeneralPurpose::new(&base64::alphabet::STANDARD, config).decode(bytes);
-    decoded.map_err(|error| Fault::malformed(format!("a data URI is not base64: {error}")))
-}
-
-/// A document with its buffers.
-pub(super) struct Data<'a> {
-    pub(super) document: &'a Document,
-    buffers: Vec<Arc<Vec<u8>>>,
-    /// The bytes in all of them.
-    pub(super) held: usize,
-}
-
-impl<'a> Data<'a> {
+impl Buffers {
     /// `binary` is a GLB's own chunk, which is the buffer that has no URI.
     pub(super) fn load(
-        document: &'a Document,
+        document: &Document,
         mut binary: Option<Vec<u8>>,
         input: Input,
         report: &mut Report,
@@ -93,26 +47,59 @@ impl<'a> Data<'a> {
                 None => Ok(bytes),
             }
         };
-        let numbered = document.buffers.iter().enumerate();
-        let buffers =
-            numbered.map(|(k, buffer)| load(buffer).map_err(|fault| fault.at(format_args!("buffers[{k}]"))));
-        let buffers: Vec<_> = buffers.collect::<Result<_>>()?;
-        let distinct: HashMap<_, _> = buffers.iter().map(|bytes| (bytes.as_ptr(), bytes.len())).collect();
-        Ok(Self { document, held: distinct.values().sum(), buffers })
+        let buffers = document.buffers.iter().enumerate().map(|(k, buffer)| match load(buffer) {
+            // Only a reader that cannot decode the compressed data needs this one.
+            Err(_) if meshopt_of(&buffer.extensions).is_some_and(|json| json["fallback"] == true) => {
+                Ok(Arc::default())
+            }
+            loaded => loaded.map_err(|fault| fault.at(format_args!("buffers[{k}]"))),
+        });
+        buffers.collect::<Result<_>>().map(Self)
     }
 
-    /// A view's buffer, and its place there.
-    pub(super) fn view(&self, index: usize) -> Result<(&Arc<Vec<u8>>, Range<usize>)> {
-        let view = item(&self.document.buffer_views, index, "bufferViews")?;
-        let buffer = item(&self.buffers, view.buffer.value(), "buffers")?;
-        let start = view.byte_offset.map_or(0, |offset| offset.0);
-        let end = start.saturating_add(view.byte_length.0);
+    /// The bytes in all of them.
+    pub(super) fn held(&self) -> usize {
+        let distinct: HashMap<_, _> = self.0.iter().map(|bytes| (bytes.as_ptr(), bytes.len())).collect();
+        distinct.values().sum()
+    }
+
+    pub(super) fn part(&self, index: usize, start: u64, length: u64) -> Result<Part<'_>> {
+        let (buffer, end) = (item(&self.0, index, "buffers")?, start.saturating_add(length));
         if end > buffer.len() as u64 {
-            return Err(Fault::malformed(format!(
-                "bufferViews[{index}] ends at byte {end} of {}",
-                buffer.len()
-            )));
+            return Err(Fault::malformed(format!("it ends at byte {end} of {}", buffer.len())));
         }
         Ok((buffer, start as usize..end as usize))
+    }
+
+    pub(super) fn view(&self, document: &Document, index: usize) -> Result<Part<'_>> {
+        let view = item(&document.buffer_views, index, "bufferViews")?;
+        let part =
+            self.part(view.buffer.value(), view.byte_offset.map_or(0, |offset| offset.0), view.byte_length.0);
+        part.map_err(|fault| fault.at(format_args!("bufferViews[{index}]")))
+    }
+
+    /// Takes decoded bytes as another buffer, and makes `view` the whole of that.
+    pub(super) fn adopt(&mut self, view: &mut gltf_json::buffer::View, bytes: Vec<u8>) {
+        (view.buffer, view.byte_offset) = (gltf_json::Index::new(self.0.len() as u32), None);
+        view.byte_length = bytes.len().into();
+        self.0.push(Arc::new(bytes));
+    }
+}
+
+/// A document with its buffers, all of them plain.
+pub(super) struct Data<'a> {
+    pub(super) document: &'a Document,
+    buffers: Buffers,
+    /// The bytes in all of them.
+    pub(super) held: usize,
+}
+
+impl<'a> Data<'a> {
+    pub(super) fn new(document: &'a Document, buffers: Buffers) -> Self {
+        Self { document, held: buffers.held(), buffers }
+    }
+
+    pub(super) fn view(&self, index: usize) -> Result<Part<'_>> {
+        self.buffers.view(self.document, index)
     }
 }

@@ -2,19 +2,24 @@
 
 use std::io::Read;
 
+use glam::DVec3;
 use gltf_json as json;
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::repair::repaired;
 use crate::error::{Fault, Result, printable, quote};
 use crate::input::Input;
 use crate::{limits, text};
 
 /// The extensions that a file may require.
 const EXTENSIONS: &[&str] = &[
+    "CESIUM_RTC",
     "EXT_mesh_gpu_instancing",
+    "EXT_meshopt_compression",
     "EXT_texture_webp",
     "KHR_animation_pointer",
+    "KHR_draco_mesh_compression",
     "KHR_lights_punctual",
     "KHR_materials_emissive_strength",
     "KHR_materials_pbrSpecularGlossiness",
@@ -22,8 +27,11 @@ const EXTENSIONS: &[&str] = &[
     "KHR_materials_unlit",
     "KHR_materials_variants",
     "KHR_mesh_quantization",
+    "KHR_meshopt_compression",
     "KHR_node_visibility",
+    "KHR_texture_basisu",
     "KHR_texture_transform",
+    "MSFT_texture_dds",
 ];
 
 /// What a still picture does not need stays plain JSON, so that a fault in it costs nothing until it is used.
@@ -32,10 +40,12 @@ const EXTENSIONS: &[&str] = &[
 pub(super) struct Document {
     pub(super) accessors: Vec<json::Accessor>,
     pub(super) animations: Value,
+    asset: Option<Value>,
     pub(super) buffers: Vec<json::Buffer>,
     pub(super) buffer_views: Vec<json::buffer::View>,
     pub(super) cameras: Value,
     pub(super) extensions: Value,
+    extensions_required: Vec<String>,
     pub(super) images: Vec<json::Image>,
     pub(super) materials: Vec<json::Material>,
     pub(super) meshes: Vec<json::Mesh>,
@@ -72,7 +82,7 @@ pub(super) struct Scene {
     pub(super) nodes: Vec<usize>,
 }
 
-/// Read first, as a file that we cannot read may not fit the schema either.
+/// What a file asks of its reader. One that asks too much may not fit the schema either.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Demands {
@@ -91,12 +101,22 @@ impl Document {
         };
         // JSON is UTF-8, but exporters pad it with NULs and write names in their own code page.
         let json = String::from_utf8_lossy(&json);
-        let json = json.trim_start_matches('\u{feff}').trim_end_matches(|c| c <= ' ');
+        let json = repaired(json.trim_start_matches('\u{feff}').trim_end_matches(|c| c <= ' '));
         let invalid = |error: serde_json::Error| {
             Fault::malformed(format!("its JSON is not valid glTF: {}", printable(&error.to_string(), 200)))
         };
-        serde_json::from_str::<Demands>(json).map_err(invalid)?.check()?;
-        Ok((serde_json::from_str(json).map_err(invalid)?, binary))
+        let mut document: Self = serde_json::from_str(&json).or_else(|error| {
+            serde_json::from_str::<Demands>(&json).map_err(invalid)?.check()?;
+            Err(invalid(error))
+        })?;
+        let extensions_required = std::mem::take(&mut document.extensions_required);
+        Demands { asset: document.asset.take(), extensions_required }.check()?;
+        Ok((document, binary))
+    }
+
+    /// What `CESIUM_RTC` adds to every position.
+    pub(super) fn center(&self) -> DVec3 {
+        [0, 1, 2].map(|k| self.extensions["CESIUM_RTC"]["center"][k].as_f64().unwrap_or(0.0)).into()
     }
 
     pub(super) fn scene_names(&self) -> Vec<String> {
@@ -200,4 +220,20 @@ pub(super) fn valid<T: Copy>(value: &json::validation::Checked<T>, name: &str) -
             Err(Fault::malformed(format!("its {name} is not one of glTF's")))
         }
     }
+}
+
+/// The meshopt extension among a buffer's or a view's, under either name.
+pub(super) fn meshopt_of(extensions: &Option<impl serde::Serialize>) -> Option<Value> {
+    let mut extensions = plain(extensions.as_ref()?);
+    let names = ["KHR_meshopt_compression", "EXT_meshopt_compression"];
+    names.iter().find_map(|name| extensions.get_mut(name).map(Value::take))
+}
+
+/// A number, or an array of them, with `default` for each that is absent.
+pub(super) fn floats<const N: usize>(value: &Value, default: f32) -> [f32; N] {
+    std::array::from_fn(|k| value.get(k).unwrap_or(value).as_f64().map_or(default, |x| finite(x as f32)))
+}
+
+pub(super) fn finite(value: f32) -> f32 {
+    if value.is_finite() { value } else { 0.0 }
 }

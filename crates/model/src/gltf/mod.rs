@@ -8,10 +8,15 @@ mod animation;
 mod data;
 mod decoded;
 mod document;
+mod draco;
 mod fixtures;
 mod material;
+mod meshopt;
 mod primitive;
+mod repair;
 mod scene;
+mod textures;
+mod translate;
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -24,14 +29,14 @@ use crate::error::{Fault, Result};
 use crate::input::Input;
 use crate::report::Report;
 use crate::{Asset, limits};
-use data::Data;
+use data::{Buffers, Data};
 use decoded::Decoded;
 use document::Document;
 use material::Materials;
 use primitive::Primitive;
 
 pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
-    let (document, binary) = Document::read(input)?;
+    let (mut document, binary) = Document::read(input)?;
     let (scenes, variants) = (document.scene_names(), document.variant_names());
     let chosen = |kind, wanted: &Option<String>, names: &[String]| {
         let index = wanted.as_ref().map(|wanted| choose(kind, wanted, names.iter().map(String::as_str)));
@@ -40,7 +45,10 @@ pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
     let scene = chosen("scene", &input.options.scene, &scenes)?;
     let variant = chosen("variant", &input.options.variant, &variants)?;
 
-    let data = Data::load(&document, binary, input, report)?;
+    let mut buffers = Buffers::load(&document, binary, input, report)?;
+    meshopt::expand(&mut document, &mut buffers, input.path, report)?;
+    draco::expand(&mut document, &mut buffers, input.path, report)?;
+    let data = Data::new(&document, buffers);
     let (mut decoded, mut materials) = (Decoded::new(&data), Materials::new(&data, input));
     let (mut draft, meshes) = scene::draft(&data, scene)?;
     let mut primitives = Vec::new();
@@ -50,7 +58,14 @@ pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
                 let first = primitives.len();
-                primitives.extend(Primitive::all_of(mesh, variant, &mut decoded, &mut materials, report)?);
+                primitives.extend(Primitive::all_of(
+                    mesh,
+                    variant,
+                    &mut decoded,
+                    &mut materials,
+                    input.path,
+                    report,
+                )?);
                 new.insert(first..primitives.len())
             }
         };
@@ -65,10 +80,11 @@ pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
     size.reserve()?;
 
     let mut later = Report::default();
-    let (asset, (materials, images)) =
+    let (asset, materials) =
         rayon::join(|| build(draft, primitives, input, &mut later), || materials.finish(report));
     report.append(later);
-    Ok(Asset { materials, images, scenes, variants, ..asset? })
+    let (asset, (materials, images)) = (asset?, materials?);
+    Ok(Asset { materials, images, scenes, variants, origin: asset.origin + document.center(), ..asset })
 }
 
 fn build(draft: TreeDraft, primitives: Vec<Primitive>, input: Input, report: &mut Report) -> Result<Asset> {

@@ -1,6 +1,7 @@
 //! Reads a glTF primitive's indices and vertices.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use gltf_json::mesh::{Mode, Semantic};
 use gltf_json::validation::Checked;
@@ -10,7 +11,7 @@ use super::decoded::Decoded;
 use super::document::{list, plain, valid};
 use super::material::Materials;
 use crate::asset::{Influences, Morph, Part};
-use crate::error::{Fault, Result};
+use crate::error::{Fault, Result, quote};
 use crate::geometry::Draft;
 use crate::report::Report;
 use crate::{Mesh, Topology, limits};
@@ -42,6 +43,7 @@ impl<'a> Primitive<'a> {
         variant: Option<usize>,
         decoded: &mut Decoded<'a>,
         materials: &mut Materials,
+        file: &Path,
         report: &mut Report,
     ) -> Result<Vec<Self>> {
         let (mut primitives, mut faces) = (Vec::new(), [0; 3]);
@@ -49,10 +51,12 @@ impl<'a> Primitive<'a> {
             let place = format!("meshes[{mesh}].primitives[{k}]");
             let material = materials.number(material_in(json, variant), report);
             let primitive = material.and_then(|material| Self::new(json, decoded, material, &place));
-            if let Some(primitive) = primitive.map_err(|fault| fault.at(place))? {
+            if let Some(primitive) = primitive.map_err(|fault| fault.at(&place))? {
                 let so_far = &mut faces[topology(primitive.mode).corners() - 1];
                 let first_face = std::mem::replace(so_far, *so_far + primitive.count());
                 primitives.push(Self { first_face, ..primitive });
+            } else {
+                report.warn(file, format_args!("{place} is left out, as it has no POSITION"));
             }
         }
         Ok(primitives)
@@ -61,8 +65,18 @@ impl<'a> Primitive<'a> {
     fn new(json: &Json, decoded: &mut Decoded<'a>, material: usize, place: &str) -> Result<Option<Self>> {
         let data = decoded.data;
         let index_of = |semantic| json.attributes.get(&Checked::Valid(semantic)).copied();
-        let Some(positions) = index_of(Semantic::Positions) else { return Ok(None) };
+        let Some(positions) = index_of(Semantic::Positions) else {
+            return foreign_extension(json).map_or(Ok(None), |_| Err(without_data(json, "positions")));
+        };
         let positions = Accessor::new(data, positions.value(), 3..=3)?;
+        let indices = json.indices.map(|index| Accessor::new(data, index.value(), 1..=1)).transpose()?;
+        // Zeros are valid positions only to add morph targets to.
+        if positions.is_blank() && (json.targets.is_none() || foreign_extension(json).is_some()) {
+            return Err(without_data(json, "positions"));
+        }
+        if indices.as_ref().is_some_and(Accessor::is_blank) {
+            return Err(without_data(json, "indices"));
+        }
         let attribute = |index: Option<gltf_json::Index<_>>, widths| {
             index
                 .map(|index| {
@@ -81,7 +95,7 @@ impl<'a> Primitive<'a> {
             mode: valid(&json.mode, "mode")?,
             material,
             first_face: 0,
-            indices: json.indices.map(|index| Accessor::new(data, index.value(), 1..=1)).transpose()?,
+            indices,
             normals: attribute(index_of(Semantic::Normals), 3..=3)?,
             tangents: attribute(index_of(Semantic::Tangents), 4..=4)?,
             colors: attribute(index_of(Semantic::Colors(0)), 3..=4)?,
@@ -173,6 +187,22 @@ impl<'a> Primitive<'a> {
         used.dedup();
         corners.iter_mut().for_each(|index| *index = used.partition_point(|other| other < index) as u32);
         Ok((corners, used))
+    }
+}
+
+/// The name of an extension of a primitive that may be where its data is.
+fn foreign_extension(json: &Json) -> Option<String> {
+    let extensions = plain(&json.extensions);
+    extensions.as_object()?.keys().find(|name| *name != "KHR_materials_variants").cloned()
+}
+
+fn without_data(json: &Json, what: &str) -> Fault {
+    match foreign_extension(json) {
+        Some(name) => Fault::unsupported(format!(
+            "its {what} have no data that can be read, as it uses {}; export it without that",
+            quote(name)
+        )),
+        None => Fault::malformed(format!("its {what} have no data")),
     }
 }
 

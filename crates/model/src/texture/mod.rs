@@ -1,9 +1,12 @@
 //! From image files to the model's images.
 
+mod codecs;
+mod combine;
 mod decode;
 mod derive;
 mod store;
 
+pub(crate) use combine::{Combiner, mean};
 pub(crate) use decode::Source;
 pub(crate) use derive::{
     has_alpha, is_cut_out, is_height_map, luminance_as_alpha, normals_of_heights, opaque,

@@ -169,8 +169,8 @@ fn refused_with(change: impl FnOnce(&mut Value), words: &[&str]) -> Error {
 
 #[test]
 fn faults_name_their_part() {
-    let draco = "KHR_draco_mesh_compression";
-    refused_with(|json| json["extensionsRequired"] = json!([draco]), &[draco]);
+    let unknown = "ACME_squeeze";
+    refused_with(|json| json["extensionsRequired"] = json!([unknown]), &[unknown]);
     refused_with(|json| json["asset"]["version"] = "1.0".into(), &["\"1.0\"", "2.0"]);
     refused_with(
         |json| json["accessors"][0]["count"] = u64::MAX.into(),

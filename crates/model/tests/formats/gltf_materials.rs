@@ -2,7 +2,7 @@
 
 use image::ImageFormat;
 use nearplane_model::glam::Vec2;
-use nearplane_model::{AlphaMode, Material, Wrap};
+use nearplane_model::{AlphaMode, Material, Model, Wrap};
 use serde_json::{Value, json};
 
 use crate::gltf_builder::*;
@@ -91,10 +91,73 @@ fn specular_glossiness_is_exact_for_pure_metals_and_dielectrics() {
     assert_eq!((plastic.base_color, plastic.metallic, plastic.specular), ([0.5, 0.0, 0.0, 1.0], 0.0, 1.0));
 }
 
+/// A model whose texture 0 has these texels in a row.
+fn with_texels(material: Value, texels: &[[u8; 4]]) -> Model {
+    let mut gltf = painted(material);
+    gltf.json["images"][0] = json!({"uri": data_uri(&encode(texels.len() as u32, texels, ImageFormat::Png))});
+    gltf.load()
+}
+
 #[test]
-fn glass_is_blended() {
-    let glass = of(json!({"extensions": {"KHR_materials_transmission": {"transmissionFactor": 1}}}));
-    assert!(glass.alpha_mode == AlphaMode::Blend && (0.1..0.5).contains(&glass.base_color[3]));
+fn a_specular_glossiness_map_is_converted_texel_by_texel() {
+    // Over black, a bright reflection is a metal of that colour, and one below 4% is a dielectric.
+    let extension = json!({"diffuseFactor": [0, 0, 0, 1], "specularGlossinessTexture": {"index": 0}});
+    let json = json!({"extensions": {"KHR_materials_pbrSpecularGlossiness": extension}});
+    let model = with_texels(json, &[[255, 204, 102, 153], [50, 50, 50, 255]]);
+    let m = material(&model, 0);
+    assert_eq!((m.base_color, m.metallic, m.roughness), ([1.0; 4], 1.0, 1.0));
+    assert_eq!(m.roughness_map, m.metallic_map);
+    assert_eq!(texels(&model, m.base_color_map), [[255, 204, 102, 255], [0, 0, 0, 255]]);
+    assert_eq!(texels(&model, m.metallic_map), [[255, 102, 255, 255], [255, 0, 0, 255]]);
+}
+
+#[test]
+fn glass_is_blended_where_it_is_not_metal() {
+    let glass = |pbr: Value| json!({"pbrMetallicRoughness": pbr, "extensions": {"KHR_materials_transmission": {"transmissionFactor": 1}}});
+    let [clear, half, metal] = [0.0, 0.5, 1.0].map(|metallic| of(glass(json!({"metallicFactor": metallic}))));
+    assert_eq!((clear.alpha_mode, clear.base_color[3], half.base_color[3]), (AlphaMode::Blend, 0.25, 0.625));
+    assert_eq!((metal.alpha_mode, metal.base_color[3]), (AlphaMode::Opaque, 1.0));
+
+    let framed = with_texels(
+        glass(json!({"metallicRoughnessTexture": {"index": 0}})),
+        &[[0, 0, 255, 255], [0, 0, 0, 255]],
+    );
+    let alphas: Vec<_> =
+        texels(&framed, material(&framed, 0).alpha_map).iter().map(|texel| texel[3]).collect();
+    assert_eq!((alphas, material(&framed, 0).base_color[3]), (vec![255, 64], 1.0));
+}
+
+#[test]
+fn every_minification_filter() {
+    for (filter, nearest, mipmaps) in [
+        (9728, true, false),
+        (9729, false, false),
+        (9984, true, true),
+        (9985, false, true),
+        (9986, true, true),
+        (9987, false, true),
+    ] {
+        let mut gltf = painted(json!({"emissiveTexture": {"index": 0}}));
+        gltf.json["samplers"][0] = json!({"minFilter": filter});
+        let map = gltf.load().materials[0].emissive_map.unwrap();
+        assert_eq!((map.nearest_minified, map.mipmaps, map.nearest), (nearest, mipmaps, false));
+    }
+}
+
+#[test]
+fn an_extensions_image_comes_before_its_fallback() {
+    for extension in ["EXT_texture_webp", "KHR_texture_basisu"] {
+        let mut gltf = painted(json!({"emissiveTexture": {"index": 0}}));
+        gltf.json["textures"][0]["extensions"] = json!({extension: {"source": 1}});
+        assert_eq!(gltf.load().images[0].texels, [[1, 2, 3, 4]]);
+        for (uri, cause) in
+            [(data_uri(b"RIFF\0\0\0\0WEBP"), "cannot be decoded"), ("lost".into(), "not found")]
+        {
+            gltf.json["images"][1]["uri"] = uri.into();
+            let model = Folder::new().load_warned("a.glb", gltf.glb(), &["images[1]", cause]);
+            assert_eq!(texels(&model, material(&model, 0).emissive_map), TILES);
+        }
+    }
 }
 
 #[test]

@@ -2,11 +2,16 @@
 
 mod animation;
 mod bad_input;
+mod draco;
 mod faces;
 mod gltf;
 mod gltf_builder;
+mod gltf_dialects;
 mod gltf_materials;
 mod images;
+mod images_gpu;
+mod images_tiff;
+mod meshopt;
 mod mtl;
 mod mutations;
 mod normals;

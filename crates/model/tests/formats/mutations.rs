@@ -5,7 +5,7 @@ use image::ImageFormat;
 use serde_json::{Value, json};
 
 use crate::support::*;
-use crate::{gltf, gltf_materials, images, ply, stl};
+use crate::{draco, gltf, gltf_materials, images, images_gpu, images_tiff, meshopt, ply, stl};
 
 const ROUNDS: usize = 1500;
 
@@ -47,6 +47,8 @@ fn damaged_models() {
         ("a.ply", ply::ASCII.into()),
         ("a.ply", ply::binary("big", "\n")),
         ("a.glb", gltf::posed().glb()),
+        ("a.glb", meshopt::sample().glb()),
+        ("a.drc", draco::draco(&[[0, 1, 2]])),
     ] {
         assert_survives(|rng| folder.try_load(name, mutate(&original, rng)).is_ok());
     }
@@ -56,9 +58,9 @@ fn damaged_models() {
 fn damaged_libraries_and_images_never_cost_the_model() {
     let folder = Folder::new().with("t.png", tiles());
     let lossless = [ImageFormat::Png, ImageFormat::WebP].map(|format| ("t.png", encode(2, &TILES, format)));
-    for (name, original) in
-        [("a.mtl", MTL.into()), ("t.png", images::grey_jpeg())].into_iter().chain(lossless)
-    {
+    let others = [images::grey_jpeg(), images::gif(), images::exr(), images_tiff::subsampled()];
+    let others = others.into_iter().chain(images_gpu::seeds()).map(|image| ("t.png", image));
+    for (name, original) in [("a.mtl", MTL.into())].into_iter().chain(lossless).chain(others) {
         folder.write("a.mtl", if name == "a.mtl" { MTL } else { "newmtl m\nmap_Kd t.png" });
         assert_survives(|rng| {
             folder.write(name, mutate(&original, rng));
@@ -81,7 +83,7 @@ fn numbers<'a>(value: &'a mut Value, found: &mut Vec<&'a mut Value>) {
 fn gltf_with_wrong_numbers() {
     let wrong = json!([0, 1, 2, 3, 4, 7, 36, -1, 5120, 5123, 5125, 5126, 1e38, 1e300, u32::MAX, u64::MAX]);
     let (folder, wrong) = (Folder::new(), wrong.as_array().unwrap());
-    for make in [gltf::posed, gltf_materials::with_every_map] {
+    for make in [gltf::posed, gltf_materials::with_every_map, draco::with_draco, meshopt::sample] {
         assert_survives(|rng| {
             let (mut gltf, mut found) = (make(), Vec::new());
             numbers(&mut gltf.json, &mut found);

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use image::{ImageFormat, RgbaImage};
 use nearplane_model::glam::{DVec3, Vec3};
-use nearplane_model::{Error, Material, Mesh, Model, Topology};
+use nearplane_model::{Error, Map, Material, Mesh, Model, Topology};
 
 pub(crate) const SQUARE: &str = "v 0 0 0\nv 2 0 0\nv 2 2 0\nv 0 2 0\n";
 
@@ -130,6 +130,10 @@ pub(crate) fn areas(model: &Model) -> Vec<DVec3> {
 
 pub(crate) fn material(model: &Model, mesh: usize) -> &Material {
     &model.materials[model.meshes[mesh].material.unwrap()]
+}
+
+pub(crate) fn texels(model: &Model, map: Option<Map>) -> &[[u8; 4]] {
+    &model.images[map.unwrap().image].texels
 }
 
 /// All that a picture of the model depends on.
