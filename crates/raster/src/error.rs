@@ -31,6 +31,9 @@ pub enum Error {
         /// The slice's length.
         actual: usize,
     },
+    /// The memory for a texture of this width and height was refused.
+    #[error("there is not enough memory for a texture of {0}x{1}")]
+    Memory(u32, u32),
     /// The draw at this index has a matrix that is not finite.
     #[error("the matrix of draw {0} is not finite")]
     Matrix(usize),

@@ -50,8 +50,8 @@ pub struct Draw<'a, T> {
     pub coverage: Coverage,
     /// The width of lines and points, in pixels, up to 1024.
     pub width: f32,
-    /// Whether [`Pass::trace`](crate::Pass::trace) and the hits of
-    /// [`Pass::draw_and_trace`](crate::Pass::draw_and_trace) see it.
+    /// Whether [`trace`](crate::Pass::trace), [`depths`](crate::Pass::depths) and the hits of
+    /// [`draw_and_trace`](crate::Pass::draw_and_trace) see it.
     pub traced: bool,
 }
 
@@ -88,6 +88,8 @@ pub(crate) enum Purpose {
     Colors,
     /// Hits, for which blended draws have this coverage.
     Hits(Coverage),
+    /// Depths alone, for which blended draws are opaque and ties do not matter.
+    Depths,
 }
 
 impl Purpose {
@@ -95,7 +97,8 @@ impl Purpose {
     #[cfg_attr(optimized, inline(always))]
     pub(crate) fn coverage(self, placed: &Placed) -> Option<Coverage> {
         match (self, placed.coverage) {
-            (Self::Hits(_), _) if !placed.traced => None,
+            (Self::Hits(_) | Self::Depths, _) if !placed.traced => None,
+            (Self::Depths, Coverage::Blend) => Some(Coverage::Opaque),
             (Self::Hits(coverage), Coverage::Blend) | (_, coverage) => Some(coverage),
         }
     }

@@ -207,7 +207,8 @@ fn place<S: Simd>(simd: S, positions: &[[f32; 3]], packets: &mut [Packet], bound
         let (mut low, mut high) = ([f32::MAX.lanes(simd); 3], [f32::MIN.lanes(simd); 3]);
         for packet in cluster {
             let vertices = each!(k in 0 1 2 => I32::load_array_ref(simd, &packet.vertices[k]));
-            let corners = rows(simd, positions, &vertices);
+            let mut corners = [low; 3];
+            rows(simd, positions, &vertices, &mut corners);
             let [a, b, c] =
                 each!(k in 0 1 2 => corners[k][0] * 0.0 + corners[k][1] * 0.0 + corners[k][2] * 0.0);
             let finite = (a + b + c).eq(0.0);

@@ -4,15 +4,16 @@ use fearless_simd::{f32x4, prelude::*};
 use fearless_simd_macros::simd;
 
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, I32, LANES, Operand, Stored};
+use crate::lanes::run::runs;
+use crate::lanes::vector::{F32, I32, LANES, Operand};
 
-/// Four vectors from sixteen rows of four: lane `k` of the result's `j`th is element `j` of row `k`.
+/// Four vectors from a row of four for each lane of a run: lane `k` of the result's `j`th is element
+/// `j` of row `k`.
 macro_rules! columns {
     ($lane:ident => $row:expr) => {{
-        let rows = each!($lane in 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 => $row);
-        $crate::lanes::gather::transpose(each!(k in 0 1 2 3 => {
-            $crate::lanes::gather::join([rows[k], rows[k + 4], rows[k + 8], rows[k + 12]])
-        }))
+        let low = each!($lane in 0 1 2 3 4 5 6 7 => $row);
+        let high = if $crate::lanes::run::run_length::<S>() == 16 { each!($lane in 8 9 10 11 12 13 14 15 => $row) } else { low };
+        $crate::lanes::gather::transpose(each!(k in 0 1 2 3 => $crate::lanes::gather::join([low[k], low[k + 4], high[k], high[k + 4]])))
     }};
 }
 pub(crate) use columns;
@@ -102,11 +103,13 @@ impl<S: Simd> F32<S> {
     /// can be reached.
     #[cfg_attr(optimized, inline(always))]
     pub fn lookup<const N: usize>(self, table: &[[f32; N]]) -> [Self; N] {
-        rows(self.simd(), table, &[self.clamp(0.0, 16_777_216.0).truncate()])[0]
+        let mut row = [[self; N]];
+        rows(self.simd(), table, &[self.clamp(0.0, 16_777_216.0).truncate()], &mut row);
+        row[0]
     }
 }
 
-/// The row of `table` that each lane names, or zeros where there is none, for `K` sets of lanes.
+/// Loads the row of `table` that each lane names, or zeros where there is none, for `K` sets of lanes.
 ///
 /// Shaders call it in many places, and inlining each would multiply their size and compile time.
 #[simd]
@@ -115,61 +118,74 @@ pub(crate) fn rows<S: Simd, const N: usize, const K: usize>(
     simd: S,
     table: &[[f32; N]],
     indices: &[I32<S>; K],
-) -> [[F32<S>; N]; K] {
-    let mut out = [[0.0.lanes(simd); N]; K];
-    for (k, &index) in indices.iter().enumerate() {
-        // A point or a line repeats its last corner.
-        if k > 0 && index.simd_eq(indices[k - 1]).all_true() {
-            out[k] = out[k - 1];
-        } else if read_on(simd, table, index, &mut out[k]).is_none() {
-            out[k] = one_by_one(simd, table, &index);
+    out: &mut [[F32<S>; N]; K],
+) {
+    // A point is all three of its corners.
+    let same =
+        K == 3 && ((indices[0] ^ indices[K / 2]) | (indices[0] ^ indices[K - 1])).simd_eq(0).all_true();
+    for (indices, out) in indices.iter().zip(&mut *out).take(if same { 1 } else { K }) {
+        for run in runs(simd) {
+            let Some(row) = read_on(simd, table, run.of(indices)) else {
+                one_by_one(table, indices, out);
+                break;
+            };
+            for k in 0..N {
+                run.set(out[k].array_mut(), row[k]);
+            }
         }
     }
-    out
+    if same && let [first, second, third] = out.as_mut_slice() {
+        (*second, *third) = (*first, *first);
+    }
 }
 
-/// Reading on into the next row makes each a single load, which the table's end cannot take.
+/// The rows for a run. Reading on into the next row makes each a single load, which fails at the
+/// table's end.
 #[cfg_attr(optimized, inline(always))]
-fn read_on<S: Simd, const N: usize>(
-    simd: S,
-    table: &[[f32; N]],
-    index: I32<S>,
-    out: &mut [F32<S>; N],
-) -> Option<()> {
-    let most = (i32::MAX as usize / N.max(1)) as u32;
-    index.cast_unsigned().simd_lt(most).all_true().then_some(())?;
-    let starts = spill(index * N as i32);
+fn read_on<S: Simd, const N: usize>(simd: S, table: &[[f32; N]], indices: &[i32]) -> Option<[F32<S>; N]> {
+    let mut out = [0.0.lanes(simd); N];
     for first in (0..N).step_by(4) {
-        let flat = table.as_flattened().get(first..)?;
-        let last = flat.len().checked_sub(4)?;
-        let four = columns!(lane => {
-            let start = starts[lane] as u32 as usize;
-            (start <= last).then_some(())?;
-            f32x4::load_array_ref(simd, flat[start..].first_chunk()?)
-        });
+        let windows = Windows::<4>::new(table.as_flattened().get(first..)?)?;
+        let four = columns!(lane => f32x4::load_array_ref(simd, windows.at((indices[lane] as u32 as usize).checked_mul(N)?)?));
         let count = (N - first).min(4);
         out[first..first + count].copy_from_slice(&four[..count]);
     }
-    Some(())
+    Some(out)
 }
 
 #[cold]
 #[inline(never)]
-fn one_by_one<S: Simd, const N: usize>(simd: S, table: &[[f32; N]], index: &[i32; LANES]) -> [F32<S>; N] {
-    let mut columns = Stored([[0.0; LANES]; N]);
-    for (lane, &index) in index.iter().enumerate() {
-        if let Some(row) = table.get(index as u32 as usize) {
-            columns.0.iter_mut().zip(row).for_each(|(column, &value)| column[lane] = value);
-        }
+fn one_by_one<S: Simd, const N: usize>(table: &[[f32; N]], indices: &[i32; LANES], out: &mut [F32<S>; N]) {
+    for (lane, &index) in indices.iter().enumerate() {
+        let row = table.get(index as u32 as usize).unwrap_or(&[0.0; N]);
+        out.iter_mut().zip(row).for_each(|(column, &value)| column.array_mut()[lane] = value);
     }
-    columns.load(simd)
+}
+
+/// Each `N` neighbours of a slice, for one comparison where indexing takes two.
+#[derive(Clone, Copy)]
+pub(crate) struct Windows<'a, const N: usize> {
+    values: &'a [f32],
+    last: usize,
+}
+
+impl<'a, const N: usize> Windows<'a, N> {
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn new(values: &'a [f32]) -> Option<Self> {
+        Some(Self { values, last: values.len().checked_sub(N)? })
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn at(self, start: usize) -> Option<&'a [f32; N]> {
+        if start <= self.last { self.values[start..].first_chunk() } else { None }
+    }
 }
 
 /// Lanes as an array in memory. Left to itself the compiler extracts them one by one, which takes
 /// the vector units that the rest of a kernel needs.
 #[cfg_attr(optimized, inline(always))]
-pub(crate) fn spill<S: Simd>(lanes: I32<S>) -> [i32; LANES] {
-    std::hint::black_box(lanes.to_array())
+pub(crate) fn spill<S: Simd>(lanes: &I32<S>) -> &[i32; LANES] {
+    std::hint::black_box(lanes.as_array())
 }
 
 /// Asks for memory that will be needed soon.

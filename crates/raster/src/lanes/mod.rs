@@ -8,4 +8,5 @@ macro_rules! each {
 
 pub(crate) mod gather;
 pub(crate) mod level;
+pub(crate) mod run;
 pub(crate) mod vector;

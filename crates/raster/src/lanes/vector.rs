@@ -154,6 +154,16 @@ impl<S: Simd> F32<S> {
     }
 
     #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn array(&self) -> &[f32; LANES] {
+        self.0.as_array()
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn array_mut(&mut self) -> &mut [f32; LANES] {
+        self.0.as_mut_array()
+    }
+
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn simd(self) -> S {
         self.0.simd
     }

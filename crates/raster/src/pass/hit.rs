@@ -1,6 +1,7 @@
 //! Reading what is at the centre of each pixel.
 
 use crate::geometry::screen::PATCH;
+use crate::lanes::vector::SetBits;
 use crate::visibility::ties::EMPTY;
 use crate::visibility::tile::Tile;
 
@@ -39,6 +40,25 @@ pub(crate) fn write_hits<V>(tile: &Tile, rows: &mut [&mut [V]], value: impl Fn([
                 }
             }
             open >>= 1;
+        }
+    }
+}
+
+/// The same for depths alone.
+pub(crate) fn write_depths(tile: &Tile, rows: &mut [&mut [f32]]) {
+    const SIDE: usize = PATCH as usize;
+    for (y, (row, [depths, _])) in rows.iter_mut().zip(&tile.depth.planes[0].0).enumerate() {
+        let open = tile.depth.open >> (y / SIDE * 8) & 255;
+        if open != 255 {
+            row.fill(0.0);
+        }
+        for first in SetBits(open).map(|patch| patch * SIDE) {
+            let (slots, depths) = (row.get_mut(first..).unwrap_or_default(), &depths[first..first + SIDE]);
+            let copy = |(slot, &depth): (&mut f32, &f32)| *slot = if depth > 0.0 { depth } else { 0.0 };
+            match slots.first_chunk_mut::<SIDE>() {
+                Some(whole) => whole.iter_mut().zip(depths).for_each(copy),
+                None => slots.iter_mut().zip(depths).for_each(copy),
+            }
         }
     }
 }

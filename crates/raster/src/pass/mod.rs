@@ -7,7 +7,7 @@ use nearplane_projection::Viewport;
 use rayon::prelude::*;
 
 use crate::error::{Error, MAX_SIDE, check_size};
-use crate::geometry::draw::{Coverage, Draw, Placed};
+use crate::geometry::draw::{Coverage, Draw, Placed, Purpose};
 use crate::geometry::samples::Samples;
 use crate::lanes::level::SimdLevel;
 use crate::pass::hit::{Hit, write_hits};
@@ -52,8 +52,7 @@ impl Pass {
 
     /// Writes every one of `pixels`, in rows from the top, as sRGB with straight alpha.
     pub fn draw<T: Shader>(&self, draws: &[Draw<T>], pixels: &mut [[u8; 4]]) -> Result<Stats, Error> {
-        let none = Hits::<()> { values: &mut [], blended: Coverage::Opaque, write: &|_, _| {} };
-        Ok(self.prepare(draws, &draws, pixels.len())?.run(pixels, none))
+        Ok(self.prepare(draws, &draws, pixels.len())?.pixels(pixels))
     }
 
     /// Fills `values` with what `value` makes of each pixel's x and y and of what is at its centre.
@@ -67,7 +66,14 @@ impl Pass {
     ) -> Result<(), Error> {
         let work = self.prepare(draws, &draws, values.len())?;
         let write = &|tile: &Tile, rows: &mut [&mut [V]]| write_hits(tile, rows, &value);
-        work.run(&mut [], Hits { values, blended: Coverage::Opaque, write });
+        work.run(&mut [], Hits { values, purpose: Purpose::Hits(Coverage::Opaque), write });
+        Ok(())
+    }
+
+    /// The [`depth`](Hit::depth) that [`trace`](Self::trace) finds at each pixel, or 0 where nothing
+    /// is. It takes less time.
+    pub fn depths<T: Shader>(&self, draws: &[Draw<T>], depths: &mut [f32]) -> Result<(), Error> {
+        self.prepare(draws, &draws, depths.len())?.depths(depths);
         Ok(())
     }
 
@@ -84,7 +90,7 @@ impl Pass {
         check_size(self.viewport.width(), self.viewport.height(), values.len())?;
         let work = self.prepare(draws, &draws, pixels.len())?;
         let write = &|tile: &Tile, rows: &mut [&mut [V]]| write_hits(tile, rows, &value);
-        Ok(work.run(pixels, Hits { values, blended: Coverage::Cutout, write }))
+        Ok(work.run(pixels, Hits { values, purpose: Purpose::Hits(Coverage::Cutout), write }))
     }
 
     fn prepare<'a, T: Shader>(

@@ -9,9 +9,10 @@ use rayon::prelude::*;
 
 use crate::geometry::bin::Bins;
 use crate::geometry::boxes::{Entry, Window};
-use crate::geometry::draw::{Coverage, Placed, Purpose};
+use crate::geometry::draw::{Placed, Purpose};
 use crate::geometry::samples::Samples;
 use crate::geometry::screen::{Rect, TILE};
+use crate::pass::hit::write_depths;
 use crate::shade::blend::Finish;
 use crate::shade::resolve::{Band, resolve};
 use crate::visibility::order::{Stage, draw_tile};
@@ -52,8 +53,7 @@ pub(crate) struct Work<'a> {
 pub(crate) struct Hits<'a, V> {
     /// Empty if none are wanted.
     pub(crate) values: &'a mut [V],
-    /// How blended draws count.
-    pub(crate) blended: Coverage,
+    pub(crate) purpose: Purpose,
     /// Writes a tile's part of each row.
     pub(crate) write: &'a (dyn Fn(&Tile, &mut [&mut [V]]) + Sync),
 }
@@ -74,11 +74,19 @@ thread_local! {
 }
 
 impl Work<'_> {
+    pub(crate) fn pixels(&self, pixels: &mut [[u8; 4]]) -> Stats {
+        self.run(pixels, Hits { values: &mut [], purpose: Purpose::Depths, write: &write_depths })
+    }
+
+    pub(crate) fn depths(&self, values: &mut [f32]) {
+        self.run(&mut [], Hits { values, purpose: Purpose::Depths, write: &write_depths });
+    }
+
     /// Bins the draws, and fills each tile's part of the outputs that are not empty.
     pub(crate) fn run<V: Send>(
         &self,
         pixels: &mut [[u8; 4]],
-        Hits { values, blended, write }: Hits<V>,
+        Hits { values, purpose, write }: Hits<V>,
     ) -> Stats {
         let start = Instant::now();
         let wanted = [(self.samples, pixels.len()), (Samples::One, values.len())];
@@ -113,7 +121,7 @@ impl Work<'_> {
                 )
             }));
             let tiles = jobs.into_par_iter().with_max_len(1).map(|(job, mut values)| {
-                let purpose = (!values.is_empty()).then_some(Purpose::Hits(blended));
+                let purpose = (!values.is_empty()).then_some(purpose);
                 self.visit(job, purpose, &mut |tile| write(tile, &mut values))
             });
             tiles.reduce(Stats::default, Stats::merged)

@@ -7,35 +7,51 @@ use fearless_simd::{Level, dispatch, prelude::*};
 
 use crate::geometry::draw::Draw;
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, I32, LANES, Mask, Stored, most_of};
-use crate::shade::shader::{Fragments, Shader};
+use crate::lanes::vector::{F32, I32, LANES, Mask, Stored, lane_grid};
+use crate::shade::fragments::Fragments;
+use crate::shade::shader::Shader;
 use crate::visibility::record::Records;
 use crate::visibility::ties::Judge;
 
 /// Sixteen points to shade.
 #[derive(Clone, Copy)]
 pub(crate) struct Batch {
-    /// x and y in the picture.
-    pub(crate) points: Stored<2>,
-    /// Each one's triangle, unless all share `only`.
-    pub(crate) ids: [i32; LANES],
-    pub(crate) only: Option<i32>,
+    /// Unless they are scattered: the first pixel of the block whose centres they are.
+    block: Option<[f32; 2]>,
+    /// The first one's triangle, and whether all share it.
+    first: i32,
+    shared: bool,
+    /// For scattered points, each one's x and y in the picture, and its triangle.
+    points: Stored<2>,
+    ids: [i32; LANES],
 }
 
 impl Batch {
-    pub(crate) const BLANK: Self = Self { points: Stored([[0.0; LANES]; 2]), ids: [0; LANES], only: None };
+    pub(crate) const BLANK: Self =
+        Self { block: None, first: 0, shared: false, points: Stored([[0.0; LANES]; 2]), ids: [0; LANES] };
 
-    /// The other lanes than `lanes`, of which there must be one, get a triangle that exists.
+    /// A block that one triangle covers.
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn new<S: Simd>(ids: I32<S>, lanes: Mask<S>, points: [F32<S>; 2]) -> Self {
-        let id = most_of(lanes, ids);
-        let ids = lanes.0.select(ids, I32::splat(ids.simd, id));
-        Self {
-            points: Stored::new(points),
-            ids: ids.to_array(),
-            only: ids.simd_eq(id).all_true().then_some(id),
-        }
+    pub(crate) fn set_block(&mut self, id: i32, corner: [f32; 2]) {
+        (self.block, self.first) = (Some(corner), id);
     }
+
+    /// A lane whose id is negative gets another's triangle, of which there must be one.
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn set<S: Simd>(&mut self, mut ids: I32<S>, points: [F32<S>; 2]) {
+        let empty = ids.simd_lt(0);
+        if empty.any_true() {
+            ids = empty.select(I32::splat(ids.simd, ids.reduce_max()), ids);
+        }
+        (self.points, self.ids) = (Stored::new(points), ids.to_array());
+        (self.block, self.first, self.shared) = (None, ids[0], ids.simd_eq(ids[0]).all_true());
+    }
+}
+
+/// The centres of the pixels of the block at `corner`.
+#[cfg_attr(optimized, inline(always))]
+pub(crate) fn centres<S: Simd>(simd: S, corner: [f32; 2]) -> [F32<S>; 2] {
+    each!(k in 0 1 => (F32::from_int(lane_grid::<S, 4>(simd)[k]) + 0.5) + corner[k])
 }
 
 /// The shaders of a pass.
@@ -46,12 +62,17 @@ pub(crate) trait Shaders: Judge {
 
 impl<T: Shader> Shaders for &[Draw<'_, T>] {
     fn shade(&self, level: Level, records: &Records, batches: &[Batch], colors: &mut [Stored<4>]) {
-        dispatch!(level, simd => for (batch, color) in batches.iter().zip(colors) {
-            let mut fragments = match batch.only {
-                Some(id) => Fragments::on_one(simd, records, id, &batch.points),
-                None => Fragments::on_many(simd, records, &batch.ids, &batch.points),
-            };
-            shade_each_draw(simd, self, &mut fragments, color);
+        let Some(first) = batches.first() else { return };
+        dispatch!(level, simd => {
+            let mut fragments = Fragments::on_one(simd, records, first.first, first.points.load(simd));
+            for (batch, color) in batches.iter().zip(colors) {
+                match batch.block {
+                    Some(corner) => fragments.move_to_one(simd, records, batch.first, centres(simd, corner)),
+                    None if batch.shared => fragments.move_to_one(simd, records, batch.first, batch.points.load(simd)),
+                    None => fragments.move_to_many(simd, records, &batch.ids, &batch.points),
+                }
+                shade_each_draw(simd, self, &mut fragments, color);
+            }
         });
     }
 }
@@ -67,12 +88,13 @@ fn shade_each_draw<S: Simd, T: Shader>(
     let (mut left, mut vertices) = (0xffff_u64, None);
     while left != 0 {
         let first = left.trailing_zeros() as usize % LANES;
-        let draw = fragments.draws[first];
-        let own = if fragments.uniform { 0xffff } else { fragments.draws.simd_eq(draw).to_bitmask() };
+        let draw = fragments.record.draw[first];
+        let own =
+            if fragments.only.is_some() { 0xffff } else { fragments.record.draw.simd_eq(draw).to_bitmask() };
         if own != 0xffff {
             // Another mesh's vertices would be past the end of this one's, which is slow.
-            let (all, own) = (vertices.get_or_insert(fragments.vertices), Mask::from_bits(simd, own));
-            fragments.vertices = each!(k in 0 1 2 => all[k] & own.0.to_vector());
+            let (all, own) = (vertices.get_or_insert(fragments.record.vertices), Mask::from_bits(simd, own));
+            fragments.record.vertices = each!(k in 0 1 2 => all[k] & own.0.to_vector());
         }
         let shaded = draws[draw as usize].shader.shade(fragments);
         if left == 0xffff {
@@ -88,7 +110,7 @@ fn shade_each_draw<S: Simd, T: Shader>(
 impl<T: Shader> Judge for &[Draw<'_, T>] {
     fn keeps(&self, level: Level, records: &Records, id: i32, points: &Stored<2>) -> u64 {
         let shader = self[records.source(id).0].shader;
-        dispatch!(level, simd => shader.keeps(&Fragments::on_one(simd, records, id, points)).bits())
+        dispatch!(level, simd => shader.keeps(&Fragments::on_one(simd, records, id, points.load(simd))).bits())
     }
 
     fn rank(&self, draw: usize, primitive: u32) -> u64 {

@@ -43,9 +43,7 @@ pub(crate) fn block_ids<S: Simd, const N: usize>(
 ) -> [I32<S>; N] {
     let (mut ids, [x, y]) = ([I32::splat(simd, EMPTY); N], corner(block));
     for (ids, plane) in ids.iter_mut().zip(&planes[..N]) {
-        if let Some(rows) = plane.0[(top + y) % TILE as usize..].first_chunk::<4>() {
-            *ids = load_window(simd, rows, x)[1].to_bits();
-        }
+        *ids = load_window(simd, &plane.0[(top + y) % TILE as usize..][..4], x)[1].to_bits();
     }
     ids
 }
@@ -65,6 +63,7 @@ pub(crate) fn composite<S: Simd, const N: usize>(
         [tile.origin[0], tile.origin[1] + top as i32],
     );
     let (mut through, mut sum) = ([1.0.lanes(simd); N], [0.0.lanes(simd); 4]);
+    let (mut batch, mut shaded) = ([Batch::BLANK], [Stored([[0.0; LANES]; 4])]);
     for layer in 0..=MOST_LAYERS {
         let last = layer == MOST_LAYERS || !(0..N).any(|k| tile.layers.covers(cell_of::<N>(top, block, k)));
         let planes = if last {
@@ -84,14 +83,13 @@ pub(crate) fn composite<S: Simd, const N: usize>(
             vectors
         };
         for sample in 0..N {
-            let (groups, lanes) = Groups::new(block, &planes, sample);
+            let (groups, lanes) = Groups::new(Groups::<S, N>::pixels(simd, block), &planes, sample);
             if !lanes.any() {
                 continue;
             }
-            let batch = Batch::new(planes[sample], lanes, groups.points(origin, finish.centroid));
-            let mut color = [Stored([[0.0; LANES]; 4])];
-            finish.shaders.shade(simd.level(), &tile.records, &[batch], &mut color);
-            let color = each!(k in 0 1 2 3 => color[0].load(simd)[k].clamp(0.0, 1.0));
+            batch[0].set(planes[sample] | (!lanes.0).to_vector(), groups.points(origin, finish.centroid));
+            finish.shaders.shade(simd.level(), &tile.records, &batch, &mut shaded);
+            let color = each!(k in 0 1 2 3 => shaded[0].load(simd)[k].clamp(0.0, 1.0));
             let (alpha, mut weight) = (if last { 1.0.lanes(simd) } else { color[3] }, 0.0.lanes(simd));
             for other in sample..N {
                 let same = lanes & Mask(planes[other].simd_eq(planes[sample]));

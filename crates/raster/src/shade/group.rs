@@ -30,17 +30,22 @@ const COUNT: u32 = (LANES * BLOCKS).ilog2();
 const SUMS: [u32; 2] = [COUNT + 5, COUNT + 12];
 
 impl<S: Simd, const N: usize> Groups<S, N> {
-    /// Those that `sample` is in, and the pixels where it is the first of one. `planes` has a block's
-    /// ids for each sample.
+    /// The pixels of a block.
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn new(block: usize, planes: &[I32<S>; N], sample: usize) -> (Self, Mask<S>) {
+    pub(crate) fn pixels(simd: S, block: usize) -> I32<S> {
+        lane_grid::<S, 16>(simd)[0] + (block * LANES) as i32
+    }
+
+    /// Those that `sample` of some [`pixels`](Self::pixels) is in, and the lanes where it is the first
+    /// of one. `planes` has their ids for each sample.
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn new(pixels: I32<S>, planes: &[I32<S>; N], sample: usize) -> (Self, Mask<S>) {
         let term = |sample: usize| {
             let [x, y] = Pattern::of(N).positions[sample];
             1 << COUNT | x << SUMS[0] | y << SUMS[1]
         };
         let ids = planes[sample];
-        let [lanes, _] = lane_grid::<S, 16>(ids.simd);
-        let (mut groups, mut taken) = (lanes + ((block * LANES) as i32 + term(sample)), ids.simd_eq(EMPTY));
+        let (mut groups, mut taken) = (pixels + term(sample), ids.simd_eq(EMPTY));
         for (other, plane) in planes.iter().enumerate() {
             if other < sample {
                 taken |= ids.simd_eq(*plane);
@@ -71,42 +76,5 @@ impl<S: Simd, const N: usize> Groups<S, N> {
             let mean = F32::from_int((self.0 >> SUMS[k]) & 127) * scale;
             partial.select(centre[k] + (mean - 0.5), centre[k])
         })
-    }
-}
-
-/// Groups that wait to be shaded, and their triangles.
-pub(crate) struct Queue {
-    pub(crate) count: usize,
-    pub(crate) groups: Vec<i32>,
-    pub(crate) ids: Vec<i32>,
-}
-
-impl Default for Queue {
-    fn default() -> Self {
-        // Every sample of a band fits.
-        let room = BLOCKS * LANES * 16;
-        Self { count: 0, groups: vec![0; room], ids: vec![0; room] }
-    }
-}
-
-impl Queue {
-    /// Adds the groups whose first sample is `sample`.
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn push<S: Simd, const N: usize>(
-        &mut self,
-        block: usize,
-        planes: &[I32<S>; N],
-        sample: usize,
-    ) {
-        let (groups, lanes) = Groups::new(block, planes, sample);
-        // Eight lanes are packed in one instruction on AVX2, where sixteen take twenty.
-        let (groups, ids, lanes) =
-            (groups.0.split(), planes[sample].split(), groups.0.simd.split_mask32x16(lanes.0));
-        for (groups, ids, lanes) in [(groups.0, ids.0, lanes.0), (groups.1, ids.1, lanes.1)] {
-            let slots = self.count..self.count + 8;
-            groups.compress(lanes).store_slice(&mut self.groups[slots.clone()]);
-            ids.compress(lanes).store_slice(&mut self.ids[slots]);
-            self.count += lanes.to_bitmask().count_ones() as usize;
-        }
     }
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod batch;
 pub(crate) mod blend;
+pub(crate) mod fragments;
 pub(crate) mod group;
 pub(crate) mod resolve;
 pub(crate) mod shader;

@@ -10,17 +10,18 @@ use fearless_simd_macros::simd;
 use crate::geometry::screen::TILE;
 use crate::lanes::gather::{prefetch, split};
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, I32, LANES, Mask, SetBits, Stored, lane_grid, max_int, negative};
-use crate::shade::batch::Batch;
+use crate::lanes::run::{PairWriter, Pairs, runs};
+use crate::lanes::vector::{F32, I32, LANES, SetBits, Stored, lane_grid, max_int, negative};
+use crate::shade::batch::{Batch, centres};
 use crate::shade::blend::{Finish, block_ids, cell_of, composite};
-use crate::shade::group::{ACROSS, BAND, BLOCKS, Groups, Queue, corner};
+use crate::shade::group::{ACROSS, BAND, BLOCKS, Groups, corner};
 use crate::texture::srgb::encode;
 use crate::visibility::record::Records;
 use crate::visibility::ties::EMPTY;
 use crate::visibility::tile::Tile;
 
 /// Queued batches that are shaded together.
-const RUN: usize = 8;
+const CHUNK: usize = 8;
 
 /// Working memory for one band of a tile.
 pub(crate) struct Band {
@@ -31,8 +32,9 @@ pub(crate) struct Band {
     slots: [u8; BLOCKS],
     /// For a block of several triangles: the share of each pixel that its batch has, and the background's.
     shares: [Stored<2>; BLOCKS],
-    queue: Queue,
-    queued: [Stored<4>; RUN],
+    /// Groups that wait to be shaded, and their triangles.
+    queue: Pairs,
+    queued: [Stored<4>; CHUNK],
     pixels: [[[u8; 4]; TILE as usize]; BAND],
 }
 
@@ -43,7 +45,7 @@ impl Default for Band {
             sums: [Stored([[0.0; _]; _]); _],
             slots: [0; _],
             shares: [Stored([[0.0; _]; _]); _],
-            queue: Queue::default(),
+            queue: Pairs::default(),
             queued: [Stored([[0.0; _]; _]); _],
             pixels: [[[0; 4]; _]; _],
         }
@@ -99,15 +101,19 @@ impl Band {
         finish.shaders.shade(simd.level(), &tile.records, &self.batches[..count], &mut self.sums);
 
         for block in SetBits(kinds.mixed) {
-            let (sum, [share, empty]) =
-                (&mut self.sums[usize::from(self.slots[block]) % BLOCKS], self.shares[block].load(simd));
-            let [r, g, b] = each!(k in 0 1 2 => F32::load(simd, &sum.0[k]).clamp(0.0, 1.0) * share + empty * finish.backdrop[k]);
-            *sum = Stored::new([r, g, b, empty * finish.backdrop[3] + (1.0 - empty)]);
+            let (sum, [share, empty]) = (
+                &mut self.sums[usize::from(self.slots[block % BLOCKS]) % BLOCKS],
+                self.shares[block % BLOCKS].load(simd),
+            );
+            let mut color = each!(k in 0 1 2 => F32::load(simd, &sum.0[k]).clamp(0.0, 1.0) * share);
+            if kinds.gaps >> block & 1 != 0 {
+                color = each!(k in 0 1 2 => color[k] + empty * finish.backdrop[k]);
+                sum.0[3] = (empty * finish.backdrop[3] + (1.0 - empty)).to_array();
+            }
+            each!(k in 0 1 2 => sum.0[k] = color[k].to_array());
         }
         if N > 1 {
-            for first in (0..self.queue.count).step_by(RUN * LANES) {
-                self.add_queued::<S, N>(simd, &tile.records, finish, origin, first);
-            }
+            self.add_queued::<S, N>(simd, &tile.records, finish, origin);
         }
         for (slot, block) in (count..).zip(SetBits(kinds.blended)) {
             (self.slots[block], self.sums[slot]) =
@@ -120,9 +126,8 @@ impl Band {
     #[cfg_attr(optimized, inline(always))]
     fn sort<S: Simd, const N: usize>(&mut self, simd: S, tile: &Tile, centroid: bool, top: usize) -> Kinds {
         let (buffer, origin) = (&tile.depth, [tile.origin[0], tile.origin[1] + top as i32]);
-        let centres = each!(k in 0 1 => F32::from_int(lane_grid::<S, 4>(simd)[k] + origin[k]) + 0.5);
         let (mut kinds, mut count) = (Kinds::default(), 0);
-        self.queue.count = 0;
+        let mut queue = self.queue.writer();
         for column in SetBits((buffer.open | buffer.solid) >> top & 255) {
             for block in [0, 1, ACROSS, ACROSS + 1] {
                 let (block, patch) = ((2 * column + block) % BLOCKS, (top + column) % 64);
@@ -130,9 +135,9 @@ impl Band {
                 if x as i32 >= tile.size[0] || (top + y) as i32 >= tile.size[1] {
                     continue;
                 }
-                let points = [centres[0] + x as f32, centres[1] + y as f32];
+                let at = [(origin[0] + x as i32) as f32, (origin[1] + y as i32) as f32];
                 if buffer.solid >> patch & 1 != 0 {
-                    (batch.points, batch.only) = (Stored::new(points), Some(buffer.facets[patch].id));
+                    batch.set_block(buffer.facets[patch].id, at);
                 } else if !tile.layers.is_empty()
                     && (0..N).any(|k| tile.layers.covers(cell_of::<N>(top, block, k)))
                 {
@@ -148,14 +153,13 @@ impl Band {
                         if id == EMPTY {
                             continue;
                         }
-                        (batch.points, batch.only) = (Stored::new(points), Some(id));
+                        batch.set_block(id, at);
                     } else if N == 1 && negative(signs) == 0 {
-                        *batch = Batch { points: Stored::new(points), ids: planes[0].to_array(), only: None };
+                        batch.set(planes[0], centres(simd, at));
                     } else {
-                        let (groups, lanes) = Groups::new(block, &planes, 0);
-                        let points = if centroid { groups.points(origin, true) } else { points };
-                        self.divide(block, &planes, lanes.select(groups.share(), 0.0));
-                        self.batches[count % BLOCKS] = first_batch(&planes, lanes, points);
+                        let (ids, groups) = divide(simd, block, &planes, &mut self.shares[block], &mut queue);
+                        batch
+                            .set(ids, if centroid { groups.points(origin, true) } else { centres(simd, at) });
                         kinds.mixed |= 1 << block;
                         kinds.gaps |= u64::from(negative(signs) != 0) << block;
                     }
@@ -167,25 +171,7 @@ impl Band {
         kinds
     }
 
-    /// Notes the shares of a mixed block's pixels, and queues all but their first groups.
-    #[cfg_attr(optimized, inline(always))]
-    fn divide<S: Simd, const N: usize>(&mut self, block: usize, planes: &[I32<S>; N], first_share: F32<S>) {
-        let mut empty = I32::splat(first_share.simd(), 0);
-        for &plane in planes {
-            empty -= plane >> 31;
-        }
-        self.shares[block] = Stored::new([first_share, F32::from_int(empty) * (1.0 / N as f32)]);
-        if N == 4 {
-            // Unrolled, the planes stay in registers.
-            each!(sample in 1 2 3 => self.queue.push(block, planes, sample % N));
-        } else {
-            for sample in 1..N {
-                self.queue.push(block, planes, sample);
-            }
-        }
-    }
-
-    /// Shades a run of queued groups, and adds them to their pixels.
+    /// Shades the queued groups, and adds them to their pixels.
     #[cfg_attr(optimized, inline(always))]
     fn add_queued<S: Simd, const N: usize>(
         &mut self,
@@ -193,26 +179,28 @@ impl Band {
         records: &Records,
         finish: &Finish,
         origin: [i32; 2],
-        first: usize,
     ) {
-        let count = (self.queue.count - first).min(RUN * LANES);
-        let [groups, ids] = each!(k in 0 1 => {
-            &[&self.queue.groups, &self.queue.ids][k][first..].as_chunks::<LANES>().0[..count.div_ceil(LANES)]
-        });
-        for (index, batch) in self.batches[..ids.len()].iter_mut().enumerate() {
-            let lanes = Mask::from_bits(simd, (1 << (count - index * LANES).min(LANES)) - 1);
-            let points =
-                Groups::<S, N>(I32::load_array_ref(simd, &groups[index])).points(origin, finish.centroid);
-            *batch = Batch::new(I32::load_array_ref(simd, &ids[index]), lanes, points);
-        }
-        finish.shaders.shade(simd.level(), records, &self.batches[..ids.len()], &mut self.queued);
+        let (mut left, fields) = self.queue.take();
+        let [groups, ids] = each!(k in 0 1 => fields[k].as_chunks::<LANES>().0.chunks(CHUNK));
+        for (groups, ids) in groups.zip(ids) {
+            for (index, (batch, (groups, ids))) in
+                self.batches.iter_mut().zip(groups.iter().zip(ids)).enumerate()
+            {
+                let spare = lane_grid::<S, 16>(simd)[0].simd_ge((left - index * LANES) as i32).to_vector();
+                let points =
+                    Groups::<S, N>(I32::load_array_ref(simd, groups)).points(origin, finish.centroid);
+                batch.set(I32::load_array_ref(simd, ids) | spare, points);
+            }
+            finish.shaders.shade(simd.level(), records, &self.batches[..ids.len()], &mut self.queued);
 
-        for (index, (color, groups)) in self.queued.iter_mut().zip(groups).enumerate() {
-            let share = Groups::<S, N>(I32::load_array_ref(simd, groups)).share();
-            each!(k in 0 1 2 => color.0[k] = (F32::load(simd, &color.0[k]).clamp(0.0, 1.0) * share).to_array());
-            for (lane, &group) in groups.iter().enumerate().take(count - index * LANES) {
-                let slot = usize::from(self.slots[group as usize / LANES % BLOCKS]) % BLOCKS;
-                each!(k in 0 1 2 => self.sums[slot].0[k][group as usize % LANES] += color.0[k][lane]);
+            for (color, groups) in self.queued.iter_mut().zip(groups) {
+                let share = Groups::<S, N>(I32::load_array_ref(simd, groups)).share();
+                each!(k in 0 1 2 => color.0[k] = (F32::load(simd, &color.0[k]).clamp(0.0, 1.0) * share).to_array());
+                for (lane, &group) in groups[..left.min(LANES)].iter().enumerate() {
+                    let slot = usize::from(self.slots[group as usize / LANES % BLOCKS]) % BLOCKS;
+                    each!(k in 0 1 2 => self.sums[slot].0[k][group as usize % LANES] += color.0[k][lane]);
+                }
+                left = left.saturating_sub(LANES);
             }
         }
     }
@@ -230,11 +218,11 @@ impl Band {
             let [mut r, mut g, mut b, a] =
                 self.sums[usize::from(self.slots[block % BLOCKS]) % BLOCKS].load(simd);
             let packed = if sheer >> block & 1 == 0 {
-                pack([r, g, b]) | 255 << 24
+                encode([r, g, b]) | 255 << 24
             } else {
                 let (scale, alpha) = (1.0 / a, (a.clamp(0.0, 1.0) * 255.0 + 0.5).truncate());
                 (r, g, b) = (r * scale, g * scale, b * scale);
-                alpha.simd_eq(0).select(background, pack([r, g, b]) | alpha << 24)
+                alpha.simd_eq(0).select(background, encode([r, g, b]) | alpha << 24)
             };
             let ([x, y], packed) = (corner(block), split(F32::from_bits(packed)));
             each!(row in 0 1 2 3 => packed[row].to_bytes().store_slice(self.pixels[y + row][x..x + 4].as_flattened_mut()));
@@ -248,20 +236,53 @@ impl Band {
     }
 }
 
-/// The batch of a mixed block. If no first sample shows a triangle, it shades any other for nothing.
+/// Notes the shares of a mixed block's pixels, and queues all but their first groups. Gives those
+/// groups and their triangles.
 #[cfg_attr(optimized, inline(always))]
-fn first_batch<S: Simd, const N: usize>(planes: &[I32<S>; N], lanes: Mask<S>, points: [F32<S>; 2]) -> Batch {
+fn divide<S: Simd, const N: usize>(
+    simd: S,
+    block: usize,
+    planes: &[I32<S>; N],
+    shares: &mut Stored<2>,
+    queue: &mut PairWriter,
+) -> (I32<S>, Groups<S, N>) {
+    let (pixels, mut first) = (Groups::<S, N>::pixels(simd, block), planes[0]);
+    for run in runs(simd) {
+        let (pixels, mut part, mut empty) = (run.ints(&pixels), *planes, I32::splat(simd, 0));
+        for (part, plane) in part.iter_mut().zip(planes) {
+            *part = run.ints(plane);
+            empty -= *part >> 31;
+        }
+        let (groups, lanes) = Groups::new(pixels, &part, 0);
+        run.set_ints(&mut first, groups.0);
+        run.set(&mut shares.0[0], lanes.select(groups.share(), 0.0));
+        run.set(&mut shares.0[1], F32::from_int(empty) * (1.0 / N as f32));
+        // Unrolled, the planes stay in registers.
+        if N == 4 {
+            each!(sample in 1 2 3 => enqueue(queue, pixels, &part, sample % N));
+        } else {
+            for sample in 1..N {
+                enqueue(queue, pixels, &part, sample);
+            }
+        }
+    }
+    // If no first sample shows a triangle, any other is shaded for nothing.
     let mut ids = planes[0];
-    if lanes.any() {
-        return Batch::new(ids, lanes, points);
+    if negative(ids) == 0xffff {
+        for &plane in planes {
+            ids = max_int(ids, plane);
+        }
     }
-    for &plane in planes {
-        ids = max_int(ids, plane);
-    }
-    Batch::new(ids, Mask(ids.simd_ge(0)), points)
+    (ids, Groups(first))
 }
 
 #[cfg_attr(optimized, inline(always))]
-fn pack<S: Simd>([r, g, b]: [F32<S>; 3]) -> I32<S> {
-    encode(r) | encode(g) << 8 | encode(b) << 16
+fn enqueue<S: Simd, const N: usize>(
+    queue: &mut PairWriter,
+    pixels: I32<S>,
+    planes: &[I32<S>; N],
+    sample: usize,
+) {
+    let (groups, lanes) = Groups::new(pixels, planes, sample);
+    queue.push(lanes, [groups.0, planes[sample]]);
 }

@@ -10,6 +10,10 @@
 
 use rayon::prelude::*;
 
+use crate::error::Error;
+use crate::lanes::level::Simd;
+use crate::lanes::vector::F32;
+
 /// The largest value of a channel.
 pub(crate) const FULL: f32 = 1023.0;
 
@@ -21,8 +25,8 @@ const GAP: usize = 3;
 pub(crate) const STRIP: usize = 8;
 pub(crate) const PITCH: usize = STRIP - 1;
 
-/// Of a texture with the longest side allowed.
-pub(crate) const MOST_LEVELS: usize = 16;
+/// The words that are loaded for the four texels around a point.
+pub(crate) const REACH: usize = STRIP + 4;
 
 /// Strips that are filled together, so that the source is read in runs.
 const STRIPS_IN_TASK: usize = 16;
@@ -34,30 +38,47 @@ pub(crate) struct Atlas {
     pub(crate) levels: usize,
     /// Texels in a strip.
     pub(crate) strip_length: usize,
-    /// Each level's width and height, and the column and row of its first border texel.
-    pub(crate) places: [[f32; 4]; MOST_LEVELS],
+    /// The size and the last level again, as the sampler needs them.
+    pub(crate) extent: [f32; 2],
+    pub(crate) last_level: f32,
 }
 
 impl Atlas {
     pub(crate) fn new(size: [usize; 2]) -> Self {
         let levels = size[0].max(size[1]).ilog2() as usize + 1;
         let strip_length = (size[1] + (size[1] / 2).max(1) + 4) * STRIP;
-        let atlas = Self { size, levels, strip_length, places: [[0.0; 4]; MOST_LEVELS] };
-        let place = |level: usize| {
-            let ([width, height], [column, row]) = (atlas.level_size(level), atlas.start(level));
-            [width, height, column, row].map(|value| value as f32)
-        };
-        Self { places: std::array::from_fn(|level| place(level.min(levels - 1))), ..atlas }
+        Self {
+            size,
+            levels,
+            strip_length,
+            extent: size.map(|side| side as f32),
+            last_level: (levels - 1) as f32,
+        }
     }
 
-    fn level_size(&self, level: usize) -> [usize; 2] {
+    pub(crate) fn level_size(&self, level: usize) -> [usize; 2] {
         self.size.map(|side| (side >> level).max(1))
     }
 
     /// The column and row of a level's first border texel.
-    fn start(&self, level: usize) -> [usize; 2] {
+    pub(crate) fn start(&self, level: usize) -> [usize; 2] {
         let [width, height] = self.size;
         if level == 0 { [0, 0] } else { [width - (width >> (level - 1)) + GAP * (level - 1), height + 2] }
+    }
+
+    /// The size and the start of each lane's level, and of the next. After the last level comes room
+    /// for another, which is read with no weight.
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn places<S: Simd>(&self, level: F32<S>) -> [[[F32<S>; 2]; 2]; 2] {
+        let [width, height] = self.extent;
+        let shrink = F32::from_bits((-level.truncate() + 127) << 23);
+        let exact = [shrink * width, shrink * height];
+        let [fine, coarse] =
+            each!(step in 0 1 => each!(k in 0 1 => (exact[k] * [1.0, 0.5][step]).floor().max(1.0)));
+        let (column, row, below) = (level * GAP as f32 + width, level.splat(height + 2.0), level.gt(0.0));
+        let start =
+            [below.select(column - (exact[0] * 2.0).floor() - GAP as f32, 0.0), below.select(row, 0.0)];
+        [[fine, start], [coarse, [column - exact[0].floor(), row]]]
     }
 
     /// Packs `source` and builds its levels. `squared` says that channels hold square roots.
@@ -66,18 +87,23 @@ impl Atlas {
         source: &[[u8; 4]],
         squared: bool,
         pack: impl Fn([u8; 4]) -> u32 + Sync,
-    ) -> Vec<u32> {
-        let mut texels = vec![0; (self.size[0] + GAP * self.levels).div_ceil(PITCH) * self.strip_length];
+    ) -> Result<Vec<u32>, Error> {
+        let mut texels =
+            self.zeros((self.size[0] + GAP * self.levels).div_ceil(PITCH) * self.strip_length + REACH)?;
         self.fill(&mut texels, 0, source, &pack);
         let mut smaller = Vec::new();
         for level in 1..self.levels {
             smaller = match level {
-                1 => self.halve(level, squared, source, &pack),
-                _ => self.halve(level, squared, &smaller, &|texel| texel),
+                1 => self.halve(level, squared, source, &pack)?,
+                _ => self.halve(level, squared, &smaller, &|texel| texel)?,
             };
             self.fill(&mut texels, level, &smaller, &|texel| texel);
         }
-        texels
+        Ok(texels)
+    }
+
+    fn zeros(&self, count: usize) -> Result<Vec<u32>, Error> {
+        bytemuck::try_zeroed_vec(count).map_err(|()| Error::Memory(self.size[0] as u32, self.size[1] as u32))
     }
 
     /// Writes a level and its border into the strips that it crosses.
@@ -120,11 +146,11 @@ impl Atlas {
         squared: bool,
         source: &[T],
         pack: &(impl Fn(T) -> u32 + Sync),
-    ) -> Vec<u32> {
+    ) -> Result<Vec<u32>, Error> {
         let ([from_width, from_height], [width, height]) =
             (self.level_size(level - 1), self.level_size(level));
         let columns: Vec<_> = (0..width).map(|x| taps(x, from_width)).collect();
-        let mut smaller = vec![0; width * height];
+        let mut smaller = self.zeros(width * height)?;
         let scratch = || (Vec::new(), [(); 3].map(|()| vec![0.0; from_width + 3]));
         smaller.par_chunks_mut(width).enumerate().with_min_len(32).for_each_init(
             scratch,
@@ -155,7 +181,7 @@ impl Atlas {
                 }
             },
         );
-        smaller
+        Ok(smaller)
     }
 }
 

@@ -7,10 +7,10 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use crate::geometry::samples::Pattern;
-use crate::geometry::screen::{Rect, SUBPIXELS};
+use crate::geometry::screen::{PATCH, Rect, SUBPIXELS};
 use crate::lanes::level::Simd;
 use crate::lanes::vector::{F32, I32, Mask, Operand, SetBits};
-use crate::visibility::depth::{Facet, Plane, Row, load_window, store_window};
+use crate::visibility::depth::{Facet, Plane, Row, load_window, store_window, window_rows};
 use crate::visibility::ties::EMPTY;
 
 /// A value for each patch of a tile, or for each pixel of a patch, in rows.
@@ -21,10 +21,10 @@ pub(crate) fn patch_set<S: Simd>(masks: [Mask<S>; 4]) -> u64 {
     masks[0].bits() | masks[1].bits() << 16 | masks[2].bits() << 32 | masks[3].bits() << 48
 }
 
-/// The rows of a patch, in pairs.
+/// The rows of a patch.
 #[cfg_attr(optimized, inline(always))]
-pub(crate) fn pairs_of(plane: &mut Plane, patch: usize) -> &mut [[Row; 2]] {
-    &mut plane.0.as_chunks_mut().0[patch / 8 % 8 * 4..][..4]
+pub(crate) fn rows_of(plane: &mut Plane, patch: usize) -> &mut [Row; PATCH as usize] {
+    &mut plane.0.as_chunks_mut().0[patch / 8 % 8]
 }
 
 /// A tile's samples.
@@ -78,20 +78,20 @@ impl DepthBuffer {
         for (plane, position) in self.planes.iter_mut().zip(self.pattern.positions) {
             let clear = [f32::MIN.lanes(simd), F32::from_bits(I32::splat(simd, EMPTY))];
             for patch in SetBits(patches & !self.solid) {
-                for rows in pairs_of(plane, patch) {
+                for rows in rows_of(plane, patch).chunks_exact_mut(window_rows::<S>()) {
                     store_window(rows, patch % 8 * 8, clear);
                 }
             }
             for patch in SetBits(patches & self.solid) {
                 let (facet, corner) = (self.facets[patch % 64], Rect::patch(patch).low);
-                let [x, mut y] = facet.offsets::<S, 8>(simd, each!(k in 0 1 => 16 * corner[k] + position[k]));
-                for rows in pairs_of(plane, patch) {
+                let [x, mut y] = facet.offsets(simd, each!(k in 0 1 => 16 * corner[k] + position[k]));
+                for rows in rows_of(plane, patch).chunks_exact_mut(window_rows::<S>()) {
                     store_window(
                         rows,
                         patch % 8 * 8,
                         [facet.depth(x, y), F32::from_bits(I32::splat(simd, facet.id))],
                     );
-                    y = y + 2.0 * SUBPIXELS;
+                    y = y + window_rows::<S>() as f32 * SUBPIXELS;
                 }
             }
         }
@@ -162,8 +162,8 @@ impl DepthBuffer {
     fn measure<S: Simd>(&mut self, simd: S, patch: usize) -> PerPatch<S> {
         let mut least = [f32::MAX.lanes(simd); 4];
         for (plane, _) in self.planes() {
-            let pairs = pairs_of(plane, patch);
-            least = each!(k in 0 1 2 3 => least[k].min(load_window(simd, &pairs[k], patch % 8 * 8)[0]));
+            let rows = rows_of(plane, patch);
+            least = each!(k in 0 1 2 3 => least[k].min(load_window(simd, &rows[2 * k..2 * k + 2], patch % 8 * 8)[0]));
         }
         self.farthest[patch % 64] = least[0].min(least[1]).min(least[2].min(least[3])).0.reduce_min();
         self.stale &= !(1 << patch);

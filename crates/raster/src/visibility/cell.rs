@@ -1,6 +1,6 @@
 //! Cells: sixteen samples that lie close together, whatever the sample count.
 //!
-//! Cut-outs and blended triangles work on these, since they pay for each one that they touch. A cell
+//! Ties, cut-outs and blended triangles work on these, since they pay for each one that they touch. A cell
 //! is four rows of a block's samples. Rows count through the planes first, and then downward.
 
 use fearless_simd::{f32x4, prelude::*};
@@ -10,7 +10,7 @@ use crate::lanes::gather::{join, split};
 use crate::lanes::level::Simd;
 use crate::lanes::vector::{F32, I32, LANES, Mask, SetBits};
 use crate::visibility::depth::Plane;
-use crate::visibility::ties::Order;
+use crate::visibility::ties::{EMPTY, Order};
 
 /// Cells in a row of a tile.
 pub(crate) const CELLS_ACROSS: usize = (TILE / BLOCK) as usize;
@@ -51,7 +51,9 @@ impl<S: Simd> Cell<S> {
     /// The depth test: the `covered` samples where triangle `id` is closer, or wins a tie.
     #[cfg_attr(optimized, inline(always))]
     pub(crate) fn test(&self, covered: Mask<S>, z: F32<S>, id: i32, order: &Order) -> Mask<S> {
-        let (closer, tied) = (covered & z.gt(self.depth), covered & z.eq(self.depth));
+        // A triangle that is drawn again meets itself.
+        let (closer, tied) =
+            (covered & z.gt(self.depth), covered & z.eq(self.depth) & !Mask(self.ids.simd_eq(id)));
         if tied.any() {
             closer | Mask::from_bits(z.simd(), ties_won(self.ids.to_array(), tied.bits(), id, order))
         } else {
@@ -71,5 +73,13 @@ impl<S: Simd> Cell<S> {
 #[cold]
 #[inline(never)]
 fn ties_won(holders: [i32; LANES], tied: u64, id: i32, order: &Order) -> u64 {
-    SetBits(tied).filter(|&lane| order.wins(id, holders[lane])).map(|lane| 1 << lane).sum()
+    // Mostly they are all one triangle's.
+    let (mut last, mut won) = ((EMPTY, false), 0);
+    for lane in SetBits(tied) {
+        if holders[lane] != last.0 {
+            last = (holders[lane], order.wins(id, holders[lane]));
+        }
+        won |= u64::from(last.1) << lane;
+    }
+    won
 }

@@ -8,8 +8,8 @@ use fearless_simd::{f32x4, f32x8, prelude::*};
 use crate::geometry::screen::TILE;
 use crate::lanes::gather::{join, split};
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, LANES, Mask, SetBits, lane_grid};
-use crate::visibility::ties::{EMPTY, Order};
+use crate::lanes::run::{run_bits, run_length};
+use crate::lanes::vector::{F32, I32, Mask, lane_grid};
 
 /// Samples past a tile's right and bottom edge. They are nearer than anything, so a kernel that runs
 /// over the edge changes nothing.
@@ -19,9 +19,6 @@ const LENGTH: usize = TILE as usize + MARGIN;
 
 /// Words from a sample to the one below it.
 pub(crate) const STRIDE: usize = 2 * LENGTH;
-
-/// A depth that passes no test, for a sample that is not covered.
-pub(crate) const MISSED: f32 = f32::NEG_INFINITY;
 
 /// Depths, then the triangles' ids as the bits of floats.
 pub(crate) type Row = [[f32; LENGTH]; 2];
@@ -54,93 +51,106 @@ impl Facet {
         (x * self.slope[0] + (y * self.slope[1] + self.anchor[2])).min(self.nearest)
     }
 
-    /// From the anchor to the lanes of a window that is `WIDTH` wide and starts at `start` sixteenths.
+    /// From the anchor to the samples of a window that starts at `start` sixteenths.
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn offsets<S: Simd, const WIDTH: i32>(&self, simd: S, start: [i32; 2]) -> [F32<S>; 2] {
-        let grid = lane_grid::<S, WIDTH>(simd);
+    pub(crate) fn offsets<S: Simd>(&self, simd: S, start: [i32; 2]) -> [F32<S>; 2] {
+        let grid = window_grid(simd);
         each!(k in 0 1 => F32::from_int(grid[k] << 8) + ((start[k] << 4) as f32 - self.anchor[k]))
     }
 }
 
-/// Sixteen depths and ids in `ROWS` rows, which is 2 or 4, from column `x`.
+/// The rows of a window, which is eight samples wide and fills a run.
+pub(crate) const fn window_rows<S: Simd>() -> usize {
+    run_length::<S>() / 8
+}
+
+/// Each lane's column and row in a window.
 #[cfg_attr(optimized, inline(always))]
-pub(crate) fn load_window<S: Simd, const ROWS: usize>(simd: S, rows: &[Row; ROWS], x: usize) -> [F32<S>; 2] {
+pub(crate) fn window_grid<S: Simd>(simd: S) -> [I32<S>; 2] {
+    let [columns, rows] = lane_grid::<S, 8>(simd);
+    [columns, rows * (window_rows::<S>() as i32 - 1)]
+}
+
+/// The depths and the ids from column `x` of one or two rows of eight, or of four rows of four.
+#[cfg_attr(optimized, inline(always))]
+pub(crate) fn load_window<S: Simd>(simd: S, rows: &[Row], x: usize) -> [F32<S>; 2] {
     let x = x % TILE as usize;
-    each!(field in 0 1 => {
-        let from = each!(k in 0 1 2 3 => &rows[k % ROWS][field][x..]);
-        if ROWS == 2 {
-            F32(f32x8::from_slice(simd, &from[0][..8]).combine(f32x8::from_slice(simd, &from[1][..8])))
-        } else {
-            join(each!(k in 0 1 2 3 => f32x4::from_slice(simd, &from[k][..4])))
-        }
+    each!(field in 0 1 => if let [a, b, c, d] = rows {
+        join(each!(k in 0 1 2 3 => f32x4::from_slice(simd, &[a, b, c, d][k][field][x..x + 4])))
+    } else {
+        let [low, high] = each!(k in 0 1 => f32x8::from_slice(simd, &rows[k % rows.len()][field][x..x + 8]));
+        F32(low.combine(high))
     })
 }
 
 /// The reverse of [`load_window`].
 #[cfg_attr(optimized, inline(always))]
-pub(crate) fn store_window<S: Simd, const ROWS: usize>(
-    rows: &mut [Row; ROWS],
-    x: usize,
-    [depth, ids]: [F32<S>; 2],
-) {
+pub(crate) fn store_window<S: Simd>(rows: &mut [Row], x: usize, fields: [F32<S>; 2]) {
     let x = x % TILE as usize;
-    if ROWS == 2 {
-        let (depth, ids): ([_; 2], [_; 2]) = (depth.0.split().into(), ids.0.split().into());
-        each!(k in 0 1 => {
-            depth[k].store_slice(&mut rows[k][0][x..x + 8]);
-            ids[k].store_slice(&mut rows[k][1][x..x + 8]);
-        });
+    each!(field in 0 1 => if rows.len() == 4 {
+        let quarters = split(fields[field]);
+        each!(k in 0 1 2 3 => quarters[k].store_slice(&mut rows[k][field][x..x + 4]));
     } else {
-        let (depth, ids) = (split(depth), split(ids));
-        each!(k in 0 1 2 3 => {
-            depth[k].store_slice(&mut rows[k % ROWS][0][x..x + 4]);
-            ids[k].store_slice(&mut rows[k % ROWS][1][x..x + 4]);
-        });
+        let (low, high) = fields[field].0.split();
+        low.store_slice(&mut rows[0][field][x..x + 8]);
+        if let Some(row) = rows.get_mut(1) {
+            high.store_slice(&mut row[field][x..x + 8]);
+        }
+    });
+}
+
+/// `z`, but where `outside` is negative a NaN, which passes no test.
+#[cfg_attr(optimized, inline(always))]
+pub(crate) fn unless<S: Simd>(outside: I32<S>, z: F32<S>) -> F32<S> {
+    F32::from_bits(z.to_bits() | outside >> 31)
+}
+
+/// How drawing some of a packet's lanes went.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Outcome {
+    /// Whether any sample passed.
+    pub(crate) seen: bool,
+    /// The lanes that met their own depth. Settling that would slow the kernels' loops, so these
+    /// are drawn again, which changes nothing but their ties.
+    pub(crate) tied: u64,
+}
+
+impl Outcome {
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn add(&mut self, other: Self) {
+        (self.seen, self.tied) = (self.seen | other.seen, self.tied | other.tied);
     }
 }
 
-/// Tests and writes windows, and notes whether any sample passed.
-pub(crate) struct DepthTest<'a, S: Simd> {
-    order: &'a Order<'a>,
+/// Tests and writes the windows of one primitive.
+pub(crate) struct DepthTest<S: Simd> {
+    id: f32,
     passed: Mask<S>,
+    tied: Mask<S>,
 }
 
-impl<'a, S: Simd> DepthTest<'a, S> {
+impl<S: Simd> DepthTest<S> {
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn new(simd: S, order: &'a Order<'a>) -> Self {
-        Self { order, passed: Mask::from_bits(simd, 0) }
+    pub(crate) fn new(simd: S, id: i32) -> Self {
+        let none = Mask(SimdMask::splat(simd, false));
+        Self { id: f32::from_bits(id as u32), passed: none, tied: none }
     }
 
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn draw<const ROWS: usize>(&mut self, rows: &mut [Row; ROWS], x: usize, z: F32<S>, id: i32) {
+    pub(crate) fn draw(&mut self, rows: &mut [Row], x: usize, z: F32<S>) {
         let [depth, ids] = load_window(z.simd(), rows, x);
-        let (closer, tied) = (z.gt(depth), z.eq(depth));
-        store_window(rows, x, [z.max(depth), closer.select(f32::from_bits(id as u32), ids)]);
-        self.passed = self.passed | closer;
-        if tied.any() {
-            settle(rows, x, tied.bits(), id, self.order);
-            self.passed = Mask::from_bits(z.simd(), !0);
-        }
+        let closer = z.gt(depth);
+        (self.passed, self.tied) = (self.passed | closer, self.tied | z.eq(depth));
+        store_window(rows, x, [z.max(depth), closer.select(self.id, ids)]);
     }
 
+    /// For a primitive in `lane`, whose windows filled only a run if `by_runs`.
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn passed(&self) -> bool {
-        self.passed.any()
-    }
-}
-
-#[cold]
-#[inline(never)]
-fn settle(rows: &mut [Row], x: usize, tied: u64, id: i32, order: &Order) {
-    let (width, mut last) = (LANES / rows.len(), (EMPTY, false));
-    for lane in SetBits(tied) {
-        let slot = &mut rows[lane / width][1][x + lane % width];
-        let holder = slot.to_bits() as i32;
-        if holder != last.0 {
-            last = (holder, order.wins(id, holder));
-        }
-        if last.1 {
-            *slot = f32::from_bits(id as u32);
-        }
+    pub(crate) fn outcome(&self, lane: usize, by_runs: bool) -> Outcome {
+        let [seen, tied] = each!(k in 0 1 => {
+            let mask = [self.passed, self.tied][k];
+            if by_runs { run_bits(mask) != 0 } else { mask.any() }
+        });
+        Outcome { seen, tied: u64::from(tied) << lane }
     }
 }

@@ -2,147 +2,17 @@
 
 use std::collections::BinaryHeap;
 
-use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use crate::geometry::cluster::ordered_bits;
-use crate::geometry::screen::{PATCH, Rect, SUBPIXELS};
+use crate::geometry::screen::{Rect, SUBPIXELS};
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, LANES, Mask, SetBits, lane_grid};
-use crate::visibility::buffer::{DepthBuffer, PerPatch, pairs_of, patch_set};
-use crate::visibility::depth::{DepthTest, Facet, MISSED};
-use crate::visibility::setup::Setup;
+use crate::lanes::vector::SetBits;
+use crate::visibility::buffer::{DepthBuffer, rows_of};
+use crate::visibility::careful::{Effect, draw_cells};
+use crate::visibility::depth::{DepthTest, unless, window_grid, window_rows};
 use crate::visibility::ties::Order;
-
-/// From a patch's corner to its last sample position, in sixteenths of a pixel.
-const ACROSS_PATCH: i32 = 16 * PATCH - 1;
-
-/// One lane of a [`Setup`].
-#[derive(Clone, Copy)]
-pub(crate) struct Triangle {
-    pub(crate) facet: Facet,
-    /// The pixels of the tile that it may cover.
-    pub(crate) rect: Rect,
-    /// By axis, then by edge.
-    pub(crate) normals: [[i32; 3]; 2],
-    /// The edge functions at the tile's corner.
-    at_tile: [i64; 3],
-}
-
-impl Triangle {
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn new<S: Simd>(setup: &Setup<S>, lane: usize, rect: Rect) -> Self {
-        let lane = lane % LANES;
-        let normals = each!(axis in 0 1 => each!(k in 0 1 2 => setup.normals[axis][k][lane]));
-        let at_tile = each!(k in 0 1 2 => {
-            let [x, y] = each!(axis in 0 1 => i64::from(normals[axis][k]) * i64::from(setup.corners[axis][k][lane]));
-            (i64::from(setup.bias[k][lane]) - x - y) >> 4
-        });
-        Self { facet: setup.facet(lane), rect, normals, at_tile }
-    }
-
-    /// No sample of it in the tile is nearer. Rounding keeps order, so a corner gives an exact bound.
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn nearest(&self) -> f32 {
-        let Facet { anchor, slope, nearest, .. } = self.facet;
-        let [x, y] = each!(k in 0 1 => {
-            let fixed = if slope[k] > 0.0 { (self.rect.high[k] + 1) << 8 } else { self.rect.low[k] << 8 };
-            (fixed as f32 - anchor[k]) * slope[k]
-        });
-        (x + (y + anchor[2])).min(nearest)
-    }
-
-    /// The patches that it may touch, and those of them that it surely covers whole.
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn patches<S: Simd>(&self, simd: S) -> [u64; 2] {
-        let [x, y] = each!(k in 0 1 => F32::from_int(lane_grid::<S, 8>(simd)[k] * (16 * PATCH)));
-        // In floats, with a margin for their rounding.
-        let edges = each!(k in 0 1 2 => {
-            let (a, b, start) = (self.normals[0][k] as f32, self.normals[1][k] as f32, self.at_tile[k] as f32);
-            let margin = (start.abs() + (a.abs() + b.abs()) * 1024.0) * 1e-6;
-            let [rise, fall] = self.reach(k);
-            (x * a + y * b + start, b * (32 * PATCH) as f32, [rise as f32 + margin, -(fall as f32 + margin)])
-        });
-        let [touched, whole] = each!(test in 0 1 => {
-            let first = each!(k in 0 1 2 => edges[k].0 + edges[k].2[test]);
-            patch_set(each!(row in 0 1 2 3 => {
-                let [a, b, c] = each!(k in 0 1 2 => (first[k] + edges[k].1 * row as f32).to_bits());
-                Mask((a | b | c).simd_lt(0))
-            }))
-        });
-        [self.rect.patches() & !touched, !whole]
-    }
-
-    /// Its plane's nearest or farthest depth in each patch.
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn depths<S: Simd>(&self, simd: S, nearest: bool) -> PerPatch<S> {
-        let [x, y] = each!(k in 0 1 => {
-            let corner = if (self.facet.slope[k] > 0.0) == nearest { 16 * ACROSS_PATCH } else { 0 };
-            F32::from_int(lane_grid::<S, 8>(simd)[k] * (256 * PATCH)) + (corner as f32 - self.facet.anchor[k])
-        });
-        each!(row in 0 1 2 3 => self.facet.depth(x, y + (row * 512 * PATCH) as f32))
-    }
-
-    /// The edge functions at a patch's corner. An edge that misses the patch can come closer and
-    /// still miss it, and then fits 32 bits.
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn edges(&self, patch: usize) -> [i32; 3] {
-        let corner = Rect::patch(patch).low;
-        each!(k in 0 1 2 => {
-            let [x, y] = each!(axis in 0 1 => i64::from(self.normals[axis][k]) * i64::from(16 * corner[axis]));
-            let [rise, fall] = self.reach(k);
-            (self.at_tile[k] + x + y).max(-rise - 1).min(fall) as i32
-        })
-    }
-
-    /// How far an edge function can rise and fall from a patch's corner within the patch.
-    #[cfg_attr(optimized, inline(always))]
-    fn reach(&self, edge: usize) -> [i64; 2] {
-        let [a, b] = each!(axis in 0 1 => i64::from(self.normals[axis][edge]) * i64::from(ACROSS_PATCH));
-        [a.max(0) + b.max(0), -(a.min(0) + b.min(0))]
-    }
-
-    #[simd]
-    #[inline(never)]
-    fn draw<S: Simd>(&self, simd: S, buffer: &mut DepthBuffer, order: &Order) {
-        let (facet, [a, b]) = (self.facet, self.normals);
-        let seen = buffer.shows(simd, self.rect.patches(), &self.depths(simd, true));
-        if seen == 0 {
-            return;
-        }
-        let [touched, whole] = self.patches(simd);
-        let (mut seen, whole) = (seen & touched, seen & whole);
-        if whole != 0 {
-            seen &= !buffer.cover(whole, &facet, &self.depths(simd, false));
-        }
-        buffer.touch(simd, seen);
-
-        let (mut test, [columns, rows]) = (DepthTest::new(simd, order), lane_grid::<S, 8>(simd));
-        for (plane, position) in buffer.planes() {
-            let first = facet.offsets::<S, 8>(simd, position);
-            for patch in SetBits(seen & whole) {
-                let corner = Rect::patch(patch).low;
-                let [x, mut y] = each!(k in 0 1 => first[k] + (corner[k] << 8) as f32);
-                for pair in pairs_of(plane, patch) {
-                    test.draw(pair, corner[0] as usize, facet.depth(x, y), facet.id);
-                    y = y + 2.0 * SUBPIXELS;
-                }
-            }
-            let steps = each!(k in 0 1 2 => ((columns << 4) + position[0]) * a[k] + ((rows << 4) + position[1]) * b[k]);
-            for patch in SetBits(seen & !whole) {
-                let (corner, at_corner) = (Rect::patch(patch).low, self.edges(patch));
-                let [x, mut y] = each!(k in 0 1 => first[k] + (corner[k] << 8) as f32);
-                let mut edges = each!(k in 0 1 2 => steps[k] + at_corner[k]);
-                for pair in pairs_of(plane, patch) {
-                    let outside = Mask((edges[0] | edges[1] | edges[2]).simd_lt(0));
-                    test.draw(pair, corner[0] as usize, outside.select(MISSED, facet.depth(x, y)), facet.id);
-                    edges = each!(k in 0 1 2 => edges[k] + (b[k] << 5));
-                    y = y + 2.0 * SUBPIXELS;
-                }
-            }
-        }
-    }
-}
+use crate::visibility::triangle::Triangle;
 
 /// Opaque triangles that wait until all that is nearer has been drawn, so that layers cost no
 /// overdraw in any order.
@@ -165,12 +35,61 @@ impl Postponed {
     pub(crate) fn draw_to<S: Simd>(&mut self, simd: S, depth: f32, buffer: &mut DepthBuffer, order: &Order) {
         while let Some(&(_, index)) = self.queue.peek().filter(|next| next.0 >= ordered_bits(depth)) {
             self.queue.pop();
-            self.triangles[index as usize].draw(simd, buffer, order);
+            draw_large(simd, buffer, &self.triangles[index as usize], order);
         }
     }
 
     pub(crate) fn clear(&mut self) {
         self.triangles.clear();
         self.queue.clear();
+    }
+}
+
+#[simd]
+#[inline(never)]
+fn draw_large<S: Simd>(simd: S, buffer: &mut DepthBuffer, triangle: &Triangle, order: &Order) {
+    let (facet, [a, b]) = (triangle.facet, triangle.normals);
+    let [touched, whole] = triangle.patches(simd);
+    if touched == 0 {
+        return;
+    }
+    let mut seen = buffer.shows(simd, touched, &triangle.depths(simd, true));
+    if seen & whole != 0 {
+        seen &= !buffer.cover(seen & whole, &facet, &triangle.depths(simd, false));
+    }
+    buffer.touch(simd, seen);
+
+    let (mut test, [columns, rows], tall) =
+        (DepthTest::new(simd, facet.id), window_grid(simd), window_rows::<S>());
+    for patch in SetBits(seen & whole) {
+        let corner = Rect::patch(patch).low;
+        for (plane, position) in buffer.planes() {
+            let [x, mut y] = facet.offsets(simd, each!(k in 0 1 => 16 * corner[k] + position[k]));
+            for window in rows_of(plane, patch).chunks_exact_mut(tall) {
+                test.draw(window, corner[0] as usize, facet.depth(x, y));
+                y = y + tall as f32 * SUBPIXELS;
+            }
+        }
+    }
+    for patch in SetBits(seen & !whole) {
+        let (corner, at_corner) = (Rect::patch(patch).low, triangle.edges(patch));
+        for (plane, position) in buffer.planes() {
+            let [x, mut y] = facet.offsets(simd, each!(k in 0 1 => 16 * corner[k] + position[k]));
+            let mut edges = each!(k in 0 1 2 => {
+                (columns << 4) * a[k] + (rows << 4) * b[k] + (at_corner[k] + position[0] * a[k] + position[1] * b[k])
+            });
+            for window in rows_of(plane, patch).chunks_exact_mut(tall) {
+                test.draw(
+                    window,
+                    corner[0] as usize,
+                    unless(edges[0] | edges[1] | edges[2], facet.depth(x, y)),
+                );
+                edges = each!(k in 0 1 2 => edges[k] + b[k] * 16 * tall as i32);
+                y = y + tall as f32 * SUBPIXELS;
+            }
+        }
+    }
+    if test.outcome(0, true).tied != 0 {
+        draw_cells(simd, buffer, triangle, seen, order, &mut Effect::Write);
     }
 }

@@ -1,6 +1,7 @@
 //! Which triangle each sample of a tile shows.
 
 pub(crate) mod buffer;
+pub(crate) mod careful;
 pub(crate) mod cell;
 pub(crate) mod depth;
 pub(crate) mod dots;
@@ -11,8 +12,8 @@ pub(crate) mod packet;
 pub(crate) mod record;
 pub(crate) mod route;
 pub(crate) mod setup;
-pub(crate) mod sheer;
 pub(crate) mod small;
 pub(crate) mod strips;
 pub(crate) mod ties;
 pub(crate) mod tile;
+pub(crate) mod triangle;

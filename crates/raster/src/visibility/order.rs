@@ -73,7 +73,17 @@ pub(crate) fn draw_tile<S: Simd>(
                 break;
             }
         }
-        let (mesh, mut target) = (placed.mesh, Target { tile, placed, entry: &entry, coverage, judge });
+        let (mesh, mut target) = (
+            placed.mesh,
+            Target {
+                tile,
+                placed,
+                entry: &entry,
+                coverage,
+                named: !matches!(purpose, Purpose::Depths),
+                judge,
+            },
+        );
         for index in mesh.packets_of(entry.part) {
             prefetch(simd, next.next().unwrap_or_default());
             draw_packet(simd, &mut target, &mesh.packets[index], mesh.lanes_of(entry.part, index));

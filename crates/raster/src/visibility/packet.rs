@@ -39,11 +39,14 @@ fn draw_corners<S: Simd>(simd: S, target: &mut Target, corners: &Corners<S>, nam
 /// Lines and points.
 #[simd]
 #[inline(never)]
-fn draw_marks<S: Simd>(simd: S, target: &mut Target, corners: &Corners<S>, names: Names, lanes: u64) {
+fn draw_marks<S: Simd>(simd: S, target: &mut Target, corners: &Corners<S>, names: Names, mut lanes: u64) {
     if target.placed.mesh.corners == 1 && target.coverage == Coverage::Opaque {
-        return draw_points(simd, target, [corners.x[0], corners.y[0], corners.z[0]], names, lanes);
+        lanes = draw_points(simd, target, [corners.x[0], corners.y[0], corners.z[0]], names, lanes);
     }
     for second_half in [false, true] {
+        if lanes == 0 {
+            break;
+        }
         draw_triangles(simd, target, &corners.widened(target.placed.radius, second_half), names, lanes);
     }
 }

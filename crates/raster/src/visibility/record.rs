@@ -2,8 +2,9 @@
 
 use fearless_simd::{f32x4, prelude::*};
 
-use crate::lanes::gather::{columns, transpose};
+use crate::lanes::gather::{Windows, columns, transpose};
 use crate::lanes::level::Simd;
+use crate::lanes::run::runs;
 use crate::lanes::vector::{F32, I32, LANES, Mask, Operand, lane_grid};
 
 /// Sixteen triangles' records, field by field.
@@ -34,6 +35,23 @@ impl<S: Simd> Record<S> {
     }
 
     #[cfg_attr(optimized, inline(always))]
+    fn words_mut(&mut self) -> [[&mut [f32; LANES]; 4]; 4] {
+        let Self {
+            origin: [x, y],
+            planes: [[p0, p1, p2], [q0, q1, q2], [r0, r1, r2]],
+            vertices: [a, b, c],
+            draw,
+            primitive,
+        } = self;
+        [
+            [x.array_mut(), y.array_mut(), p0.array_mut(), p1.array_mut()],
+            [p2.array_mut(), q0.array_mut(), q1.array_mut(), q2.array_mut()],
+            [r0.array_mut(), r1.array_mut(), r2.array_mut(), as_floats(primitive)],
+            [as_floats(a), as_floats(b), as_floats(c), as_floats(draw)],
+        ]
+    }
+
+    #[cfg_attr(optimized, inline(always))]
     fn from_words(words: [[F32<S>; 4]; 4]) -> Self {
         let [[x, y, p0, p1], [p2, q0, q1, q2], [r0, r1, r2, primitive], [a, b, c, draw]] = words;
         Self {
@@ -44,6 +62,11 @@ impl<S: Simd> Record<S> {
             primitive: primitive.to_bits(),
         }
     }
+}
+
+#[cfg_attr(optimized, inline(always))]
+fn as_floats<S: Simd>(ints: &mut I32<S>) -> &mut [f32; LANES] {
+    bytemuck::cast_mut(ints.as_mut_array())
 }
 
 /// The records of one packet: each quarter of their words, as [`transpose`] leaves it.
@@ -91,8 +114,11 @@ pub(crate) struct Records {
     pending: (u32, [i32; LANES]),
 }
 
-/// From one page's ids to the next's. An id counts quarters of records from the first.
-const PAGE_IDS: usize = 4 * LANES;
+/// From one page's ids to the next's. An id counts words from the first page's.
+const PAGE_IDS: usize = 4 * QUARTER;
+
+/// From one quarter of a record to the next.
+const QUARTER: usize = 4 * LANES;
 
 impl Records {
     /// Starts on a packet, and gives the id that each lane has if the packet's records are pushed.
@@ -100,13 +126,13 @@ impl Records {
     pub(crate) fn begin<S: Simd>(&mut self, simd: S, draw: u32, primitives: &[i32; LANES]) -> I32<S> {
         self.pending = (draw, *primitives);
         let [column, row] = lane_grid::<S, 4>(simd);
-        column * 4 + row + (self.pages.len() * PAGE_IDS) as i32
+        column * 16 + row * 4 + (self.pages.len() * PAGE_IDS) as i32
     }
 
     /// A triangle's draw and primitive.
     #[cfg_attr(optimized, inline(always))]
     pub(crate) fn source(&self, id: i32) -> (usize, u32) {
-        let slot = id as usize % LANES;
+        let slot = id as usize / 4 % LANES;
         match self.pages.get(id as u32 as usize / PAGE_IDS) {
             Some(page) => (Line { page, slot }.draw(), Line { page, slot }.primitive()),
             None => (self.pending.0 as usize, self.pending.1[slot % 4 * 4 + slot / 4] as u32),
@@ -116,12 +142,12 @@ impl Records {
     #[cfg_attr(optimized, inline(always))]
     pub(crate) fn is_front(&self, id: i32) -> bool {
         let page = self.pages.get(id as u32 as usize / PAGE_IDS);
-        page.is_some_and(|page| Line { page, slot: id as usize }.quarter(2)[3].is_sign_negative())
+        page.is_some_and(|page| Line { page, slot: id as usize / 4 }.quarter(2)[3].is_sign_negative())
     }
 
     #[cfg_attr(optimized, inline(always))]
     pub(crate) fn get(&self, id: i32) -> Line<'_> {
-        Line { page: &self.pages[id as u32 as usize / PAGE_IDS], slot: id as usize }
+        Line { page: &self.pages[id as u32 as usize / PAGE_IDS], slot: id as usize / 4 }
     }
 
     #[cfg_attr(optimized, inline(always))]
@@ -143,16 +169,18 @@ impl Records {
         self.pages.clear();
     }
 
-    /// Each lane's record.
+    /// Loads each lane's record.
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn gather<S: Simd>(&self, simd: S, ids: &[i32; LANES]) -> Record<S> {
-        let quarters: &[[f32; 4]] = bytemuck::cast_slice(&self.pages);
-        let starts = each!(lane in 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 => {
-            let id = ids[lane] as u32 as usize;
-            &quarters[id..id + 3 * LANES + 1]
-        });
-        Record::from_words(each!(quarter in 0 1 2 3 => {
-            columns!(lane => f32x4::load_array_ref(simd, &starts[lane][quarter * LANES]))
-        }))
+    pub(crate) fn gather<S: Simd>(&self, simd: S, ids: &[i32; LANES], record: &mut Record<S>) -> Option<()> {
+        let windows = Windows::<{ 3 * QUARTER + 4 }>::new(bytemuck::cast_slice(&self.pages))?;
+        for run in runs(simd) {
+            each!(quarter in 0 1 2 3 => {
+                let words = columns!(lane => {
+                    f32x4::from_slice(simd, &windows.at(run.of(ids)[lane] as u32 as usize)?[quarter * QUARTER..][..4])
+                });
+                each!(k in 0 1 2 3 => run.set(record.words_mut()[quarter][k], words[k]));
+            });
+        }
+        Some(())
     }
 }

@@ -9,17 +9,19 @@ use crate::geometry::draw::Coverage;
 use crate::geometry::project::{Corners, Sides};
 use crate::geometry::screen::{Rect, Rects, SUBPIXELS};
 use crate::lanes::level::Simd;
+use crate::lanes::run::Pairs;
 use crate::lanes::vector::{F32, I32, LANES, Mask, Operand, SetBits, max_int, min_int, most_of};
 use crate::visibility::buffer::DepthBuffer;
+use crate::visibility::careful::{Effect, draw_carefully};
+use crate::visibility::depth::Outcome;
 use crate::visibility::dots::{draw_slivers, draw_tiny};
-use crate::visibility::large::Triangle;
 use crate::visibility::record::Record;
 use crate::visibility::setup::{Setup, WHOLE_TILE};
-use crate::visibility::sheer::draw_sheer;
 use crate::visibility::small::{draw_boxes, draw_squares};
 use crate::visibility::strips::Strips;
 use crate::visibility::ties::Order;
 use crate::visibility::tile::{Names, Target, Tile};
+use crate::visibility::triangle::Triangle;
 
 /// An edge function is at most twice the area of the box around its triangle's windows. Up to this
 /// area in fixed point, it fits in 32 bits.
@@ -110,7 +112,7 @@ pub(crate) fn draw_triangles<S: Simd>(
     let ids = target.tile.records.begin(simd, target.entry.draw, names.primitives);
     let setup = Setup::new(corners, fixed, &sides, triangles.z, ids);
     let opaque = target.coverage == Coverage::Opaque;
-    if opaque && !draw_opaque(simd, target, &setup, &rects, sides.area, lanes) {
+    if opaque && !(draw_opaque(simd, target, &setup, &rects, sides.area, lanes) && target.named) {
         return;
     }
 
@@ -127,12 +129,12 @@ pub(crate) fn draw_triangles<S: Simd>(
     keep(target, names, origin, planes, sides.area.lt(0.0));
 
     if !opaque {
-        let mut seen = false;
-        for lane in SetBits(lanes) {
-            seen |= draw_sheer(simd, target, &Triangle::new(&setup, lane, rects.lane(lane)));
-        }
-        if !seen {
-            target.tile.records.pop();
+        let Tile { depth: buffer, records, layers, origin, .. } = &mut *target.tile;
+        let mut effect =
+            if target.coverage == Coverage::Blend { Effect::Blend(layers) } else { Effect::Cut(*origin) };
+        if !draw_carefully(simd, buffer, &setup, lanes, &Order { records, judge: target.judge }, &mut effect)
+        {
+            records.pop();
         }
     }
 }
@@ -147,13 +149,15 @@ fn draw_opaque<S: Simd>(
     area: F32<S>,
     lanes: u64,
 ) -> bool {
-    let Tile { depth: buffer, records, postponed, .. } = &mut *target.tile;
+    let Tile { depth: buffer, records, postponed, dots, .. } = &mut *target.tile;
     let (order, entry) = (Order { records, judge: target.judge }, target.entry);
     let shapes = Shapes::new(lanes, &setup.fixed, rects, area, buffer.pattern.positions.len());
-    let (mut seen, mut boxes) = (false, 0);
+    let (mut outcome, mut boxes) = (Outcome::default(), 0);
 
     if prepare(simd, buffer, entry, rects, setup.nearest, shapes.tiny | shapes.small) {
-        seen |= shapes.tiny != 0 && draw_tiny(simd, buffer, setup, shapes.tiny, &order);
+        if shapes.tiny != 0 {
+            outcome = draw_tiny(simd, buffer, dots, setup, shapes.tiny);
+        }
         boxes = shapes.small;
     }
     for lane in SetBits(shapes.middling) {
@@ -163,17 +167,23 @@ fn draw_opaque<S: Simd>(
             boxes |= 1 << lane;
         }
     }
-    seen |= boxes != 0 && draw_boxes(simd, buffer, setup, boxes, &order);
-    seen |=
-        shapes.slivers != 0 && draw_thin(simd, buffer, setup, (area, entry.nearest), shapes.slivers, &order);
+    if boxes != 0 {
+        outcome.add(draw_boxes(simd, buffer, setup, boxes));
+    }
+    if shapes.slivers != 0 {
+        outcome.add(draw_thin(simd, buffer, dots, setup, (area, entry.nearest), shapes.slivers));
+    }
+    if outcome.tied != 0 && target.named {
+        outcome.seen |= draw_carefully(simd, buffer, setup, outcome.tied, &order, &mut Effect::Write);
+    }
     for lane in SetBits(shapes.large) {
         let triangle = Triangle::new(setup, lane, rects.lane(lane));
         if triangle.rect.patches() & !buffer.known_to_hide(&[triangle.nearest().lanes(simd); 4]) != 0 {
             postponed.push(triangle);
-            seen = true;
+            outcome.seen = true;
         }
     }
-    seen
+    outcome.seen
 }
 
 /// Makes the buffer ready for some lanes, unless there are none or all are hidden.
@@ -204,31 +214,31 @@ fn prepare<S: Simd>(
 fn draw_thin<S: Simd>(
     simd: S,
     buffer: &mut DepthBuffer,
+    dots: &mut Pairs,
     setup: &Setup<S>,
     (area, nearest): (F32<S>, f32),
     mut lanes: u64,
-    order: &Order,
-) -> bool {
+) -> Outcome {
     let mut strips = Strips::new(setup, area);
     lanes &= strips.trim(simd, WHOLE_TILE);
     if lanes == 0 {
-        return false;
+        return Outcome::default();
     }
     let nearest = setup.nearest.most(Mask::from_bits(simd, lanes)).min(nearest);
     let patches = strips.patches(simd, lanes);
     let seen = buffer.shows(simd, patches, &[nearest.lanes(simd); 4]);
     if seen == 0 {
-        return false;
+        return Outcome::default();
     }
     if seen != patches {
         lanes &= strips.trim(simd, Rect::around(seen));
     }
     // A patch that hides them may be solid, and its samples left from another tile.
     buffer.touch(simd, seen | patches & !buffer.open);
-    lanes != 0 && draw_slivers(simd, buffer, setup, &strips, lanes, order)
+    draw_slivers(simd, buffer, dots, setup, &strips, lanes)
 }
 
-/// Draws some lanes of sixteen opaque points, at x, y and depth.
+/// Draws some lanes of sixteen opaque points, at x, y and depth, and gives those with a tie to settle.
 #[cfg_attr(optimized, inline(always))]
 pub(crate) fn draw_points<S: Simd>(
     simd: S,
@@ -236,7 +246,7 @@ pub(crate) fn draw_points<S: Simd>(
     [x, y, z]: [F32<S>; 3],
     names: Names,
     mut lanes: u64,
-) {
+) -> u64 {
     let (radius, Tile { depth: buffer, records, from_middle, .. }) =
         (target.placed.radius, &mut *target.tile);
     // By the top-left rule, a sample on the right or the bottom edge is outside.
@@ -248,13 +258,18 @@ pub(crate) fn draw_points<S: Simd>(
     let rects = fixed.pixels(buffer.pattern.span, WHOLE_TILE);
     lanes &= rects.filled();
     if !prepare(simd, buffer, target.entry, &rects, z, lanes) {
-        return;
+        return 0;
     }
     let ids = records.begin(simd, target.entry.draw, names.primitives);
-    if draw_squares(simd, buffer, &fixed, (&z, &ids), lanes, &Order { records, judge: target.judge }) {
+    let outcome = draw_squares(simd, buffer, &fixed, &z, &ids, lanes);
+    if !target.named {
+        return 0;
+    }
+    if outcome.seen {
         let (zero, one) = (0.0.lanes(simd), 1.0.lanes(simd));
         keep(target, names, [zero; 2], [[zero; 3], [zero; 3], [one, zero, zero]], Mask::from_bits(simd, !0));
     }
+    outcome.tied
 }
 
 #[cfg_attr(optimized, inline(always))]

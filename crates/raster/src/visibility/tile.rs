@@ -6,6 +6,7 @@ use crate::geometry::boxes::Entry;
 use crate::geometry::draw::{Coverage, Placed};
 use crate::geometry::samples::Samples;
 use crate::geometry::screen::{Rect, TILE, middle};
+use crate::lanes::run::Pairs;
 use crate::lanes::vector::LANES;
 use crate::visibility::buffer::DepthBuffer;
 use crate::visibility::cell::CELLS_ACROSS;
@@ -27,6 +28,7 @@ pub(crate) struct Tile {
     pub(crate) records: Records,
     pub(crate) layers: Layers,
     pub(crate) postponed: Postponed,
+    pub(crate) dots: Pairs,
 }
 
 impl Tile {
@@ -53,6 +55,8 @@ pub(crate) struct Target<'a> {
     pub(crate) placed: &'a Placed<'a>,
     pub(crate) entry: &'a Entry,
     pub(crate) coverage: Coverage,
+    /// Whether it matters which triangle a sample shows.
+    pub(crate) named: bool,
     pub(crate) judge: &'a dyn Judge,
 }
 

@@ -1,8 +1,9 @@
 //! What is at each pixel's centre, and who wins a tie.
 
-use nearplane_raster::{Coverage, Error, Samples};
+use nearplane_raster::glam::DMat4;
+use nearplane_raster::{Coverage, Draw, Error, Samples};
 
-use crate::support::{ALL_SAMPLES, Paint, Thing, assert_color, pass, render};
+use crate::support::{ALL_SAMPLES, Paint, Thing, assert_color, pass, render, signed, unindexed};
 
 #[test]
 fn at_equal_depth_the_lower_rank_wins_in_solid_and_blended_layers() {
@@ -51,5 +52,29 @@ fn one_pass_gives_the_pixels_and_the_hits() {
         assert_eq!(middles(&hits), [(0, 0.5), (2, 0.75), (3, 0.75), (0, 0.5)]);
         let short = pass.draw_and_trace(&draws, &mut pixels, &mut hits[1..], value);
         assert_eq!(short.unwrap_err(), Error::PixelCount { expected: 768, actual: 767 });
+    }
+}
+
+#[test]
+fn depths_are_those_of_the_hits() {
+    let mut random = fastrand::Rng::with_seed(12);
+    let meshes = [0.02, 0.1, 0.3, 0.9].map(|size| {
+        let mut corners = Vec::new();
+        for _ in 0..(4.0 / size) as usize {
+            let centre = [(); 3].map(|()| 0.6 * signed(&mut random));
+            corners.extend([(); 3].map(|()| centre.map(|value| value + size * signed(&mut random))));
+        }
+        unindexed(&corners.repeat(2))
+    });
+    let paint = Paint::Colors((0..1200).map(|_| [random.f32(); 4]).collect());
+    let mut draws = meshes.each_ref().map(|mesh| Draw::new(mesh, &paint, DMat4::IDENTITY));
+    (draws[1].coverage, draws[2].coverage) = (Coverage::Cutout, Coverage::Blend);
+    let (pass, mut depths, mut expected) =
+        (pass(333, 141, Samples::Four), vec![9.0; 333 * 141], vec![8.0; 333 * 141]);
+    for traced in [true, false] {
+        draws[0].traced = traced;
+        pass.depths(&draws, &mut depths).unwrap();
+        pass.trace(&draws, &mut expected, |_, hit| hit.map_or(0.0, |hit| hit.depth.max(0.0))).unwrap();
+        assert!(depths == expected && depths.contains(&0.0) && depths.iter().any(|&depth| depth > 0.5));
     }
 }

@@ -89,3 +89,47 @@ fn coordinates_that_are_not_finite_read_a_texel() {
         assert_eq!(reds(show(&greys(&[77; 9]), Sampler::default(), [bad, 1.0], [2, 1])), [77; 2]);
     }
 }
+
+#[test]
+fn a_minified_texture_is_not_filtered_within_a_level_if_it_is_nearest() {
+    // At two texels a pixel, a quarter of a pixel past the middle of the second level's black texel.
+    let (texture, mut sampler) = (greys(&[0, 0, 255, 255]), Sampler::default());
+    assert_color(show(&texture, sampler, [0.125, 0.625], [1, 1])[0], [0.25; 3], 0.1);
+    sampler.nearest_minified = true;
+    assert_eq!(reds(show(&texture, sampler, [0.125, 0.625], [1, 1])), [0]);
+    assert_eq!(reds(show(&texture, sampler, [0.375, 0.625], [1, 1])), [188]);
+}
+
+#[test]
+fn anisotropy_keeps_stripes_that_run_along_the_footprint() {
+    // A pixel is one texel high and sixteen wide. Red changes from row to row, and green along them.
+    let texels = Vec::from_iter((0..64 * 8).map(|k| [255 * (k / 64 % 2) as u8, 255 * (k % 2) as u8, 0, 255]));
+    let (texture, mut sampler) = (Texture::new(64, 8, &texels, Encoding::Srgb).unwrap(), Sampler::default());
+    for pixel in show(&texture, sampler, [0.0, 1.0], [4, 8]) {
+        assert_color(pixel, [0.5, 0.5, 0.0], 0.1);
+    }
+    sampler.anisotropy = 16;
+    for (index, pixel) in show(&texture, sampler, [0.0, 1.0], [4, 8]).into_iter().enumerate() {
+        // Its samples are a quarter wider than a row, and so a sixth from the next.
+        let red = f64::from(linear_from_srgb(pixel[0]));
+        assert!((red - (index / 4 % 2) as f64).abs() < 0.17 && pixel[1].abs_diff(188) < 8, "{pixel:?}");
+    }
+}
+
+#[test]
+fn a_cut_out_keeps_its_share_at_a_distance() {
+    let mut random = fastrand::Rng::with_seed(11);
+    let texels = Vec::from_iter((0..128 * 128).map(|_| [9, 9, 9, random.u8(..170)]));
+    let share = |texture: &Texture, side| {
+        let pixels = show(texture, Sampler::default(), [0.0, 1.0], [side; 2]);
+        pixels.iter().filter(|pixel| pixel[3] >= 128).count() as f64 / pixels.len() as f64
+    };
+    let texture = Texture::new(128, 128, &texels, Encoding::Srgb).unwrap();
+    assert!(share(&texture, 32) < 0.01);
+    let texture = texture.cut_at(0.5);
+    for side in [128, 64, 32, 16, 8] {
+        // Texels of equal alpha stay or go together, and the smallest levels have few.
+        let (share, slack) = (share(&texture, side), 0.01 + 3.0 / f64::from(side * side));
+        assert!((share - 42.0 / 170.0).abs() < slack, "{share} at {side}");
+    }
+}
