@@ -17,7 +17,7 @@ pub(crate) struct Input<'a> {
 
 impl Input<'_> {
     pub(crate) fn open(self) -> io::Result<File> {
-        self.files.open(self.path)
+        Ok(self.files.open(self.path)?.watched_by(self.options.progress.clone()))
     }
 
     /// The file's first `most` bytes.

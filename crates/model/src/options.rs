@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::Progress;
+
 /// Choices for [`Asset::load_with`](crate::Asset::load_with) and [`Model::load_with`](crate::Model::load_with).
 ///
 /// ```
@@ -24,10 +26,20 @@ pub struct LoadOptions {
     pub variant: Option<String>,
     /// A folder outside which nothing is read, by any path or link: not even the model itself.
     pub root: Option<PathBuf>,
+    /// Kept up to date while the model's file is read.
+    pub progress: Option<Progress>,
 }
 
 impl Default for LoadOptions {
     fn default() -> Self {
-        Self { crease_angle: 40.0, texture: None, strict: false, scene: None, variant: None, root: None }
+        Self {
+            crease_angle: 40.0,
+            texture: None,
+            strict: false,
+            scene: None,
+            variant: None,
+            root: None,
+            progress: None,
+        }
     }
 }

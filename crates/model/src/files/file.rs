@@ -4,12 +4,15 @@ use std::fs;
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::sync::Arc;
 
+use crate::Progress;
+
 /// It keeps the length that it had when it was opened. Files that the kernel makes up have none,
 /// and so are never read, which could block.
 pub(crate) struct File {
     source: Source,
     length: u64,
     position: u64,
+    progress: Option<Progress>,
 }
 
 enum Source {
@@ -27,11 +30,26 @@ impl AsRef<[u8]> for Shared {
 
 impl File {
     pub(super) fn on_disk(file: fs::File, length: u64) -> Self {
-        Self { source: Source::Disk(file), length, position: 0 }
+        Self { source: Source::Disk(file), length, position: 0, progress: None }
     }
 
     pub(crate) fn in_memory(bytes: Arc<Vec<u8>>) -> Self {
-        Self { length: bytes.len() as u64, source: Source::Memory(Cursor::new(Shared(bytes))), position: 0 }
+        Self {
+            length: bytes.len() as u64,
+            source: Source::Memory(Cursor::new(Shared(bytes))),
+            position: 0,
+            progress: None,
+        }
+    }
+
+    pub(crate) fn watched_by(self, progress: Option<Progress>) -> Self {
+        Self { progress, ..self }
+    }
+
+    fn advance(&mut self, count: usize) -> usize {
+        self.position += count as u64;
+        self.progress.iter().for_each(|progress| progress.set(self.position, self.length));
+        count
     }
 
     pub(crate) fn length(&self) -> u64 {
@@ -51,8 +69,7 @@ impl Read for File {
             Source::Disk(file) => file.take(left).read(out)?,
             Source::Memory(bytes) => bytes.read(out)?,
         };
-        self.position += count as u64;
-        Ok(count)
+        Ok(self.advance(count))
     }
 
     /// The sources' own fill a vector without clearing it first.
@@ -62,8 +79,7 @@ impl Read for File {
             Source::Disk(file) => file.take(left).read_to_end(out)?,
             Source::Memory(bytes) => bytes.read_to_end(out)?,
         };
-        self.position += count as u64;
-        Ok(count)
+        Ok(self.advance(count))
     }
 }
 

@@ -35,6 +35,13 @@ impl Elements {
     /// Notes the next element, which has enough corners for a primitive. The caller adds those.
     #[inline]
     pub(crate) fn push(&mut self, size: u32, number: u32) {
+        if size != self.usual || number != self.count || !self.sizes.is_empty() || !self.numbers.is_empty() {
+            self.list(size, number);
+        }
+        self.count += 1;
+    }
+
+    fn list(&mut self, size: u32, number: u32) {
         if self.count == 0 {
             self.usual = size;
         }
@@ -46,7 +53,6 @@ impl Elements {
             self.numbers.extend(self.numbers.len() as u32..self.count);
             self.numbers.push(number);
         }
-        self.count += 1;
     }
 
     /// The size and the number of each.

@@ -2,13 +2,17 @@
 
 mod bounds;
 mod elements;
+mod fans;
 mod normals;
+mod numbering;
 mod polygon;
+mod sides;
 mod smoothing;
 mod sweep;
 mod transform;
 mod vertices;
 mod weld;
+mod winding;
 
 use glam::DVec3;
 use rayon::prelude::*;
@@ -16,6 +20,7 @@ use rayon::prelude::*;
 pub(crate) use bounds::{Bounds, Recentered};
 pub(crate) use elements::Elements;
 pub(crate) use polygon::Triangulator;
+pub(crate) use sides::separate_sides;
 pub(crate) use smoothing::FLAT;
 pub(crate) use transform::Transform;
 pub(crate) use vertices::clean;

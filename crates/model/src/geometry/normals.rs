@@ -1,20 +1,22 @@
 //! Gives normals to the vertices that lack them, splitting a vertex where its faces disagree.
 //!
 //! Corners are gathered by position, not by vertex, so that a surface stays smooth across seams
-//! of texture coordinates and materials. `smoothing` then works on one position at a time.
+//! of texture coordinates and materials. `winding` and `smoothing` then work on one position at a time.
 
-use std::ops::Range;
-
-use glam::DVec3;
+use glam::Vec3;
 use rayon::prelude::*;
 
-use super::smoothing::{BY_ANGLE, Corner, Smoother};
-use super::{Draft, SAME_POLYGON, direction, weld, widen};
-use crate::Mesh;
+use super::Draft;
+use super::fans::{Faces, Fans};
+use super::smoothing::{self, BY_ANGLE, Corner, FLAT, Smoother};
+use super::winding::Winding;
 
 /// Positions in one task, and tasks whose results are held at once.
 const TASK: usize = 2048;
 const WAVE: usize = 128;
+
+/// The cosine within which faces are taken to be wound alike, without a look at their edges.
+const GENTLE: f32 = 0.9;
 
 /// Fills in each normal that is zero or absent, treating the drafts as one surface.
 pub(super) fn fill(drafts: &mut [&mut Draft], crease_angle: f64) {
@@ -22,140 +24,123 @@ pub(super) fn fill(drafts: &mut [&mut Draft], crease_angle: f64) {
     if !drafts.iter().any(|draft| lacks(draft)) {
         return;
     }
-    let faces: Vec<_> = drafts.par_iter().map(|draft| faces(&draft.mesh)).collect();
-    let fans = Fans::of(drafts);
-    for draft in drafts.iter_mut() {
-        draft.mesh.normals.resize(draft.mesh.positions.len(), [0.0; 3]);
+    let (fans, faces) = rayon::join(|| Fans::of(drafts), || Faces::of(drafts));
+    let mut groups = Vec::new();
+    for (draft, [corner, _]) in drafts.iter().zip(&fans.firsts).filter(|(draft, _)| !draft.groups.is_empty())
+    {
+        groups.resize(*corner as usize / 3, BY_ANGLE);
+        groups.extend(&draft.groups);
     }
+    let surface = Surface { fans, faces, groups };
 
-    let tasks: Vec<_> = (0..fans.count()).step_by(TASK).map(|k| k..(k + TASK).min(fans.count())).collect();
-    for wave in tasks.chunks(WAVE) {
-        let surface = Surface { drafts, faces: &faces, fans: &fans };
-        let results: Vec<_> =
-            wave.par_iter().map(|task| surface.smooth(task.clone(), crease_angle)).collect();
-        results.into_iter().for_each(|changes| changes.apply(drafts));
-    }
-}
-
-struct Face {
-    /// Of unit length, or zero. The triangles of a polygon all take the polygon's.
-    normal: [f32; 3],
-    /// At the first two corners.
-    angles: [f32; 2],
-}
-
-fn faces(mesh: &Mesh) -> Vec<Face> {
-    let edges = |&[a, b, c]: &[u32; 3]| {
-        let at = |index: u32| widen(mesh.positions[index as usize]);
-        (at(b) - at(a), at(c) - at(a))
-    };
-    let angle = |u: DVec3, v: DVec3| {
-        let cosine = u.dot(v) / (u.length_squared() * v.length_squared()).sqrt();
-        libm::acosf(cosine.clamp(-1.0, 1.0) as f32)
-    };
-    let face = |(u, v): (DVec3, DVec3)| Face {
-        normal: direction(u.cross(v)),
-        angles: [angle(u, v), angle(u, u - v)],
-    };
-    let triangles = mesh.indices.as_chunks().0;
-    let mut faces: Vec<_> = triangles.par_iter().with_min_len(TASK).map(edges).map(face).collect();
-
-    let mut polygon = 0..0;
-    for bits in mesh.diagonals.chunk_by(|_, next| next & SAME_POLYGON != 0) {
-        polygon = polygon.end..polygon.end + bits.len();
-        let normal = direction(triangles[polygon.clone()].iter().map(edges).map(|(u, v)| u.cross(v)).sum());
-        faces[polygon.clone()].iter_mut().for_each(|face| face.normal = normal);
-    }
-    faces
-}
-
-/// The corners at each distinct position. Corners are numbered through all the drafts.
-struct Fans {
-    /// Where each position's corners begin in `corners`, and where the last one's end.
-    starts: Vec<u32>,
-    corners: Vec<u32>,
-    /// The number of each draft's first corner.
-    first_corners: Vec<u32>,
-}
-
-impl Fans {
-    fn of(drafts: &[&mut Draft]) -> Self {
-        let (numbers, count) = match drafts {
-            [only] if only.welded => {
-                ((0..only.mesh.positions.len() as u32).collect(), only.mesh.positions.len())
+    // Nearly all positions of a curved surface have one normal, and need no more than a sum.
+    let nearest = Smoother::new(crease_angle).half_crease.max(GENTLE);
+    let mut means = vec![[0.0; 3]; surface.fans.count()];
+    let tasks = means.par_chunks_mut(TASK).enumerate();
+    let others: Vec<u32> =
+        tasks.flat_map_iter(|(k, means)| surface.gentle_means(k * TASK, nearest, means)).collect();
+    drafts.par_iter_mut().enumerate().for_each(|(k, Draft { mesh, .. })| {
+        if mesh.normals.is_empty() {
+            mesh.normals = vec![[0.0; 3]; mesh.positions.len()];
+        }
+        mesh.normals.par_iter_mut().with_min_len(TASK).enumerate().for_each(|(vertex, normal)| {
+            if *normal == [0.0; 3] {
+                *normal = means[surface.fans.position(k, vertex as u32) as usize];
             }
-            [only] => weld::number_positions(&only.mesh.positions),
-            _ => {
-                let all: Vec<_> = drafts.iter().flat_map(|draft| &draft.mesh.positions).copied().collect();
-                weld::number_positions(&all)
-            }
-        };
-        let for_each_corner = |visit: &mut dyn FnMut(usize)| {
-            let mut numbers = numbers.as_slice();
-            for Draft { mesh, .. } in drafts.iter().map(|draft| &**draft) {
-                mesh.indices.iter().for_each(|&index| visit(numbers[index as usize] as usize));
-                numbers = &numbers[mesh.positions.len()..];
-            }
-        };
-
-        // A counting sort. Counts sit two places up, so that placing the corners leaves the starts.
-        let mut starts = vec![0; count + 2];
-        for_each_corner(&mut |position| starts[position + 2] += 1);
-        (2..starts.len()).for_each(|k| starts[k] += starts[k - 1]);
-        let (mut corners, mut corner) = (vec![0; starts[count + 1] as usize], 0);
-        for_each_corner(&mut |position| {
-            corners[starts[position + 1] as usize] = corner;
-            starts[position + 1] += 1;
-            corner += 1;
         });
-        starts.pop();
+    });
+    drop(means);
 
-        let lengths = drafts.iter().map(|draft| draft.mesh.indices.len() as u32);
-        let first_corners =
-            lengths.scan(0, |sum, length| Some(std::mem::replace(sum, *sum + length))).collect();
-        Self { starts, corners, first_corners }
-    }
-
-    fn count(&self) -> usize {
-        self.starts.len() - 1
+    // Copies of vertices are made as the waves go, and their positions are those of the originals.
+    let mut originals = vec![Vec::new(); drafts.len()];
+    for wave in others.chunks(WAVE * TASK) {
+        let smooth = |positions| surface.smooth(drafts, &originals, positions, crease_angle);
+        let results: Vec<_> = wave.par_chunks(TASK).map(smooth).collect();
+        results.into_iter().for_each(|changes| changes.apply(drafts, &mut originals));
     }
 }
 
-struct Surface<'a> {
-    drafts: &'a [&'a mut Draft],
-    faces: &'a [Vec<Face>],
-    fans: &'a Fans,
+struct Surface {
+    fans: Fans,
+    faces: Faces,
+    /// Each triangle's, up to the last draft that has any.
+    groups: Vec<u32>,
 }
 
-impl Surface<'_> {
-    fn smooth(&self, positions: Range<usize>, crease_angle: f64) -> Changes {
-        let (mut changes, mut fan, mut smoother) =
-            (Changes::default(), Vec::new(), Smoother::new(crease_angle));
-        for position in positions {
-            let corners = self.fans.starts[position] as usize..self.fans.starts[position + 1] as usize;
+impl Surface {
+    #[inline]
+    fn group(&self, corner: u32) -> u32 {
+        self.groups.get(corner as usize / 3).copied().unwrap_or(BY_ANGLE)
+    }
+
+    /// Fills in the mean at each position from the `first` on, if its faces are of one group and all
+    /// within this cosine of it. Returns the other positions.
+    fn gentle_means(&self, first: usize, nearest: f32, means: &mut [[f32; 3]]) -> Vec<u32> {
+        // Fetched in a loop of their own, where one cache miss need not wait for another.
+        let faces: Vec<_> =
+            self.fans.corners(first..first + means.len()).iter().map(|&at| self.faces.at(at)).collect();
+        let (mut faces, mut others) = (faces.as_slice(), Vec::new());
+        for (position, place) in (first..).zip(means) {
+            let corners = self.fans.corners(position..position + 1);
+            let fan = faces.split_off(..corners.len()).unwrap_or_default();
+            let group = corners.first().map_or(FLAT, |&at| self.group(at));
+            let is_one_group = self.groups.is_empty() || corners.iter().all(|&at| self.group(at) == group);
+            let is_gentle = |mean: &Vec3| fan.iter().all(|(face, _)| face.dot(*mean) >= nearest);
+            match smoothing::unit(fan.iter().map(|&(face, angle)| face * angle).sum()).filter(is_gentle) {
+                Some(mean) if is_one_group && group != FLAT => *place = mean.into(),
+                _ => others.push(position as u32),
+            }
+        }
+        others
+    }
+
+    fn smooth(
+        &self,
+        drafts: &[&mut Draft],
+        originals: &[Vec<u32>],
+        positions: &[u32],
+        crease_angle: f64,
+    ) -> Changes {
+        let (mut changes, mut fan) = (Changes::default(), Vec::new());
+        let (mut winding, mut smoother) = (Winding::default(), Smoother::new(crease_angle));
+        for position in positions.iter().map(|&position| position as usize) {
             fan.clear();
-            fan.extend(self.fans.corners[corners].iter().map(|&corner| self.corner(corner)));
+            fan.extend(
+                self.fans
+                    .corners(position..position + 1)
+                    .iter()
+                    .map(|&at| self.corner(drafts, originals, at)),
+            );
+            if fan.iter().any(|corner| corner.group != FLAT) {
+                winding.align(&mut fan);
+            }
             smoother.smooth(&mut fan);
-            fan.retain(|at| self.drafts[at.draft as usize].mesh.normals[at.vertex as usize] == [0.0; 3]);
+            fan.retain(|at| drafts[at.draft as usize].mesh.normals[at.vertex as usize] == [0.0; 3]);
             changes.record(&mut fan);
         }
         changes
     }
 
     #[inline]
-    fn corner(&self, number: u32) -> Corner {
-        let draft = self.fans.first_corners.partition_point(|&first| first <= number) - 1;
-        let Draft { mesh, groups, .. } = &*self.drafts[draft];
-        let index = (number - self.fans.first_corners[draft]) as usize;
-        let Face { normal, angles: [a, b] } = self.faces[draft][index / 3];
+    fn corner(&self, drafts: &[&mut Draft], originals: &[Vec<u32>], number: u32) -> Corner {
+        let draft = self.fans.firsts.partition_point(|&[first, _]| first <= number) - 1;
+        let (mesh, index) = (&drafts[draft].mesh, (number - self.fans.firsts[draft][0]) as usize);
+        let end = |step: usize| {
+            let vertex = mesh.indices[index - index % 3 + (index + step) % 3];
+            let copy = (vertex as usize).checked_sub(mesh.positions.len() - originals[draft].len());
+            self.fans.position(draft, copy.map_or(vertex, |copy| originals[draft][copy]))
+        };
+        let (face, angle) = self.faces.at(number);
         Corner {
             draft: draft as u32,
             index: index as u32,
             vertex: mesh.indices[index],
-            group: groups.get(index / 3).copied().unwrap_or(BY_ANGLE),
-            face: normal.into(),
-            // Never zero, so that a sliver alone still has a normal. `max` also takes care of NaN.
-            angle: [a, b, std::f32::consts::PI - a - b][index % 3].max(1e-6),
+            ends: [end(1), end(2)],
+            group: self.group(number),
+            surface: 0,
+            is_turned: false,
+            face,
+            angle,
             normal: [0.0; 3],
         }
     }
@@ -181,7 +166,6 @@ impl Changes {
     fn record(&mut self, fan: &mut [Corner]) {
         let key = |at: &Corner| (at.draft, at.vertex, at.normal);
         if let Some(first) = fan.first().filter(|first| fan.iter().all(|at| key(at) == key(first))) {
-            // A smooth vertex, as nearly all are.
             let Corner { draft, vertex, normal, .. } = *first;
             return self.normals.push(NewNormal { draft, vertex, normal, moved: 0 });
         }
@@ -196,11 +180,12 @@ impl Changes {
         }
     }
 
-    fn apply(self, drafts: &mut [&mut Draft]) {
+    fn apply(self, drafts: &mut [&mut Draft], originals: &mut [Vec<u32>]) {
         let mut moved = self.moved.into_iter();
         for new in self.normals {
             let mesh = &mut drafts[new.draft as usize].mesh;
             let vertex = if new.moved == 0 { new.vertex } else { mesh.duplicate_vertex(new.vertex as usize) };
+            originals[new.draft as usize].extend((new.moved > 0).then_some(new.vertex));
             mesh.normals[vertex as usize] = new.normal;
             moved.by_ref().take(new.moved as usize).for_each(|index| mesh.indices[index as usize] = vertex);
         }

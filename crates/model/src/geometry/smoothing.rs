@@ -16,7 +16,13 @@ pub(super) struct Corner {
     /// Its place in the draft's indices.
     pub(super) index: u32,
     pub(super) vertex: u32,
+    /// The positions of its triangle's next corner and of the one before.
+    pub(super) ends: [u32; 2],
     pub(super) group: u32,
+    /// Corners of different surfaces are smoothed apart.
+    pub(super) surface: u32,
+    /// Whether `face` was turned over to agree with its neighbours, so that the result must be too.
+    pub(super) is_turned: bool,
     /// The unit normal of its face, or zero if that has no area.
     pub(super) face: Vec3,
     pub(super) angle: f32,
@@ -27,7 +33,7 @@ pub(super) struct Corner {
 pub(super) struct Smoother {
     /// The cosine of the crease angle, and of half of it.
     crease: f32,
-    half_crease: f32,
+    pub(super) half_crease: f32,
     /// The direction and the weighted sum of each face, or pool of faces.
     pools: Vec<(Vec3, Vec3)>,
 }
@@ -41,8 +47,8 @@ impl Smoother {
 
     /// Sets the normal of each corner, and may reorder them.
     pub(super) fn smooth(&mut self, fan: &mut [Corner]) {
-        fan.sort_by_key(|corner| corner.group);
-        for group in fan.chunk_by_mut(|a, b| a.group == b.group) {
+        fan.sort_by_key(|corner| (corner.surface, corner.group));
+        for group in fan.chunk_by_mut(|a, b| (a.surface, a.group) == (b.surface, b.group)) {
             let mean = unit(weighted_sum(group));
             // Faces within half the crease angle of their mean are within all of it of each other.
             let is_near =
@@ -109,12 +115,14 @@ impl Corner {
     /// Where faces cancel out, each keeps its own normal. One with no area is never seen, and any
     /// unit vector will do.
     fn set(&mut self, normal: Option<Vec3>) {
-        self.normal = normal.unwrap_or(if self.face == Vec3::ZERO { Vec3::Z } else { self.face }).to_array();
+        let normal = normal.unwrap_or(if self.face == Vec3::ZERO { Vec3::Z } else { self.face });
+        self.normal = (if self.is_turned { Vec3::ZERO - normal } else { normal }).to_array();
     }
 }
 
 /// Divides, where glam multiplies by a reciprocal, so that an axis comes out exactly.
-fn unit(sum: Vec3) -> Option<Vec3> {
+#[inline]
+pub(super) fn unit(sum: Vec3) -> Option<Vec3> {
     Some(sum / sum.length()).filter(|unit| unit.is_finite())
 }
 

@@ -1,5 +1,7 @@
 //! Operations on all the attributes of a mesh's vertices at once.
 
+use rayon::prelude::*;
+
 use super::{Draft, SAME_POLYGON, direction, widen};
 use crate::{Mesh, Topology};
 
@@ -36,6 +38,26 @@ impl Mesh {
         });
     }
 
+    /// Leaves only the primitives that are `kept`, with their faces' numbers.
+    fn keep_primitives(&mut self, kept: &[bool]) {
+        if self.faces.is_empty() {
+            self.faces.extend(0..self.count() as u32);
+        }
+        retain(&mut self.faces, kept, 1);
+        retain(&mut self.indices, kept, self.topology.corners());
+        retain(&mut self.diagonals, kept, 1);
+        if self.faces.iter().zip(0..).all(|(&face, own)| face == own) {
+            self.faces = Vec::new();
+        }
+    }
+
+    /// The primitives that are `kept`, and their vertices.
+    pub(super) fn with_only(mut self, kept: &[bool]) -> Self {
+        self.keep_primitives(kept);
+        drop_unused(&mut self);
+        self
+    }
+
     /// Turns each triangle over.
     pub(crate) fn reverse_winding(&mut self) {
         if self.topology == Topology::Triangles {
@@ -59,7 +81,7 @@ pub(crate) fn clean(draft: &mut Draft) -> usize {
     {
         *value = if value.is_finite() { *value } else { 0.0 };
     }
-    mesh.normals.iter_mut().for_each(|normal| *normal = direction(widen(*normal)));
+    mesh.normals.par_iter_mut().with_min_len(1 << 13).for_each(|normal| *normal = direction(widen(*normal)));
     if mesh.topology != Topology::Triangles && mesh.normals.contains(&[0.0; 3]) {
         mesh.normals = Vec::new();
     }
@@ -84,21 +106,14 @@ fn drop_unplaced(Draft { mesh, groups, .. }: &mut Draft) -> usize {
     for (bits, _) in mesh.diagonals.iter_mut().skip(1).zip(&kept).filter(|(_, kept)| !**kept) {
         *bits &= !SAME_POLYGON;
     }
-    fn retain<T>(items: &mut Vec<T>, kept: &[bool], each: usize) {
-        let mut counter = 0..;
-        items.retain(|_| counter.next().is_some_and(|k| kept[k / each]));
-    }
-    if mesh.faces.is_empty() {
-        mesh.faces.extend(0..before as u32);
-    }
-    retain(&mut mesh.faces, &kept, 1);
-    if mesh.faces.iter().zip(0..).all(|(&face, own)| face == own) {
-        mesh.faces = Vec::new();
-    }
-    retain(&mut mesh.indices, &kept, corners);
-    retain(&mut mesh.diagonals, &kept, 1);
+    mesh.keep_primitives(&kept);
     retain(groups, &kept, 1);
     before - mesh.count()
+}
+
+fn retain<T>(items: &mut Vec<T>, kept: &[bool], each: usize) {
+    let mut counter = 0..;
+    items.retain(|_| counter.next().is_some_and(|k| kept[k / each]));
 }
 
 fn drop_unused(mesh: &mut Mesh) {

@@ -1,36 +1,13 @@
-//! Finds vertices that are equal. Numbers go by first appearance, so hashing never shows in them.
+//! Finds vertices that are equal. They are numbered by first appearance, on any number of threads.
 
-use std::hash::{BuildHasher, Hash};
+use std::hash::Hash;
 use std::hint::select_unpredictable;
 
-use hashbrown::hash_table::Entry;
-use hashbrown::{DefaultHashBuilder, HashTable};
+use rayon::prelude::*;
 
+use super::numbering::Numbering;
 use crate::error::Result;
 use crate::{Mesh, limits, pipeline};
-
-/// Numbers distinct keys. It holds only the numbers, a fifth of the memory of a map of positions.
-struct Numbering {
-    table: HashTable<u32>,
-    hasher: DefaultHashBuilder,
-}
-
-impl Numbering {
-    fn with_capacity(capacity: usize) -> Self {
-        Self { table: HashTable::with_capacity(capacity), hasher: DefaultHashBuilder::default() }
-    }
-
-    /// The number of `key`, which is the next one if it is new. `key_of` recalls an earlier key.
-    #[inline]
-    fn number<K: Hash + Eq>(&mut self, key: K, key_of: impl Fn(usize) -> K) -> u32 {
-        let next = self.table.len() as u32;
-        let rehash = |&number: &u32| self.hasher.hash_one(key_of(number as usize));
-        match self.table.entry(self.hasher.hash_one(&key), |&number| key_of(number as usize) == key, rehash) {
-            Entry::Occupied(entry) => *entry.get(),
-            Entry::Vacant(entry) => *entry.insert(next).get(),
-        }
-    }
-}
 
 /// Adding zero turns -0 into +0, so that equal values have equal bits.
 #[inline]
@@ -62,31 +39,36 @@ pub(super) fn position_hash(position: [f32; 3]) -> u64 {
 pub(crate) struct Soup {
     positions: Vec<[f32; 3]>,
     indices: Vec<u32>,
-    /// The index that was last seen with each short hash.
-    recent: Vec<u32>,
+    /// The position that was last seen with each short hash, and its index.
+    recent: Vec<([u32; 3], u32)>,
 }
 
 impl Soup {
-    /// Takes `count` corners in place of those that it had.
-    pub(crate) fn refill(&mut self, corners: impl Iterator<Item = [f32; 3]>, count: usize) {
-        let Self { positions, indices, recent } = self;
-        recent.clear();
-        recent.resize(count.next_power_of_two(), u32::MAX);
-        indices.resize(count, 0);
+    /// Takes the corners of some `items` in place of those that it had.
+    #[inline]
+    pub(crate) fn refill<T, const N: usize>(&mut self, items: &[T], corners: impl Fn(&T) -> [[f32; 3]; N]) {
+        const NONE: u32 = u32::MAX;
+        let count = N * items.len();
+        self.recent.clear();
+        self.recent.resize(count.next_power_of_two(), ([0; 3], NONE));
+        self.indices.resize(count, 0);
+        self.positions.resize(count, [0.0; 3]);
+
         // Each corner is put in the next free place, which is then kept or not. That takes no branch.
-        positions.resize(count, [0.0; 3]);
-        let (mask, mut places, mut kept) = (recent.len() - 1, indices.iter_mut(), 0);
-        corners.for_each(|corner| {
-            let slot = &mut recent[(position_hash(corner) >> 40) as usize & mask];
-            positions[kept as usize] = corner;
-            let earlier = (*slot).min(kept);
-            let differs = (0..3)
-                .fold(0, |bits, k| bits | positions[earlier as usize][k].to_bits() ^ corner[k].to_bits());
-            *slot = select_unpredictable(differs == 0, earlier, kept);
-            kept += u32::from(*slot == kept);
-            places.next().into_iter().for_each(|place| *place = *slot);
-        });
-        positions.truncate(kept as usize);
+        let (recent, positions, mut kept) = (self.recent.as_mut_slice(), self.positions.as_mut_slice(), 0);
+        for (item, indices) in items.iter().zip(self.indices.as_chunks_mut::<N>().0) {
+            for (corner, index) in corners(item).into_iter().zip(indices) {
+                let [x, y, z] = corner.map(f32::to_bits);
+                let hash = (u64::from(x ^ z.rotate_left(16)) << 32 | u64::from(y))
+                    .wrapping_mul(0x9e37_79b9_7f4a_7c15);
+                let (seen, earlier) = &mut recent[(hash >> 50) as usize & (recent.len() - 1)];
+                let is_new = (seen[0] ^ x | seen[1] ^ y | seen[2] ^ z != 0) | (*earlier == NONE);
+                *index = select_unpredictable(is_new, kept, *earlier);
+                (*seen, *earlier, positions[kept as usize]) = ([x, y, z], *index, corner);
+                kept += u32::from(is_new);
+            }
+        }
+        self.positions.truncate(kept as usize);
     }
 }
 
@@ -114,7 +96,7 @@ impl Welder {
         let mut pieces = corners.chunks(1 << 14);
         pipeline::run(
             |(piece, _): &mut (&[[f32; 3]], Soup)| Ok(pieces.next().map(|next| *piece = next).is_some()),
-            |(piece, soup)| soup.refill(piece.iter().copied(), piece.len()),
+            |(piece, soup)| soup.refill(piece, |&corner| [corner]),
             |(_, soup)| {
                 welder.add(soup, &mut indices);
                 Ok(())
@@ -125,21 +107,9 @@ impl Welder {
 
     /// Appends the index of each of a soup's corners.
     pub(crate) fn add(&mut self, soup: &Soup, indices: &mut Vec<u32>) {
-        let mut numbers = std::mem::take(&mut self.numbers);
-        numbers.clear();
-        numbers.extend(soup.positions.iter().map(|&position| self.index(position)));
-        indices.extend(soup.indices.iter().map(|&index| numbers[index as usize]));
-        self.numbers = numbers;
-    }
-
-    #[inline]
-    pub(crate) fn index(&mut self, position: [f32; 3]) -> u32 {
-        let index =
-            self.numbering.number(position_key(position), |index| position_key(self.positions[index]));
-        if index as usize == self.positions.len() {
-            self.positions.push(position);
-        }
-        index
+        self.numbers.clear();
+        self.numbering.add(&soup.positions, position_key, &mut self.positions, &mut self.numbers);
+        indices.extend(soup.indices.iter().map(|&index| self.numbers[index as usize]));
     }
 
     pub(crate) fn finish(mut self) -> Vec<[f32; 3]> {
@@ -148,24 +118,48 @@ impl Welder {
     }
 }
 
-/// Numbers `count` items by their keys. Returns each item's number, and each number's first item.
-fn distinct<K: Hash + Eq>(count: usize, key_of: impl Fn(usize) -> K) -> (Vec<u32>, Vec<u32>) {
-    let mut numbering = Numbering::with_capacity(count);
-    let mut firsts: Vec<u32> = Vec::new();
-    let number_of = |item: usize| {
-        let number = numbering.number(key_of(item), |number| key_of(firsts[number] as usize));
-        if number as usize == firsts.len() {
-            firsts.push(item as u32);
-        }
-        number
-    };
-    ((0..count).map(number_of).collect(), firsts)
+/// Numbers vertices by their keys. Returns each one's number, and each number's first vertex.
+fn distinct<K: Hash + Eq>(vertices: &[u32], key: impl Fn(usize) -> K) -> (Vec<u32>, Vec<u32>) {
+    let (mut numbers, mut firsts) = (Vec::with_capacity(vertices.len()), Vec::new());
+    Numbering::with_capacity(vertices.len()).add(
+        vertices,
+        |vertex| key(vertex as usize),
+        &mut firsts,
+        &mut numbers,
+    );
+    (numbers, firsts)
 }
 
-/// A number for each position, the same for equal ones, and how many numbers there are.
+/// A number for each position, the same for equal ones, and how many numbers there are. There is no
+/// list where all differ.
 pub(super) fn number_positions(positions: &[[f32; 3]]) -> (Vec<u32>, usize) {
-    let (numbers, firsts) = distinct(positions.len(), |vertex| position_key(positions[vertex]));
-    (numbers, firsts.len())
+    // Each task takes the positions whose hashes fall to it, and so finds all of their repeats.
+    let tasks = (positions.len() >> 15).clamp(1, rayon::current_num_threads().min(256));
+    let task_of = |&position: &[f32; 3]| (((position_hash(position) >> 32) * tasks as u64) >> 32) as u8;
+    let owners: Vec<u8> = positions.par_iter().with_min_len(1 << 15).map(task_of).collect();
+    let repeats = |task: usize| {
+        let own: Vec<u32> = memchr::memchr_iter(task as u8, &owners).map(|vertex| vertex as u32).collect();
+        let (numbers, firsts) = distinct(&own, |vertex| position_key(positions[vertex]));
+        (numbers, firsts.len())
+    };
+    let found: Vec<_> = (0..tasks).into_par_iter().map(repeats).collect();
+    let count = found.iter().map(|(_, count)| count).sum();
+    if count == positions.len() {
+        return (Vec::new(), count);
+    }
+
+    let mut lists: Vec<_> =
+        found.iter().map(|(numbers, count)| (numbers.iter(), Vec::with_capacity(*count))).collect();
+    let mut next = 0..;
+    let number = |&owner: &u8| {
+        let (numbers, renumbered) = &mut lists[usize::from(owner)];
+        let own = numbers.next().map_or(0, |&number| number as usize);
+        if own == renumbered.len() {
+            renumbered.extend(next.next());
+        }
+        renumbered[own]
+    };
+    (owners.iter().map(number).collect(), count)
 }
 
 /// Merges the vertices that agree in position, normal, colour and first coordinates.
@@ -174,7 +168,7 @@ pub(crate) fn weld_vertices(mesh: &mut Mesh) {
         values.get(vertex).copied().map(bits)
     }
     let uvs = mesh.uvs.first().map_or(&[][..], Vec::as_slice);
-    let (numbers, firsts) = distinct(mesh.positions.len(), |k| {
+    let (numbers, firsts) = distinct(&Vec::from_iter(0..mesh.positions.len() as u32), |k| {
         (position_key(mesh.positions[k]), of(&mesh.normals, k), of(uvs, k), of(&mesh.colors, k))
     });
     mesh.indices.iter_mut().for_each(|index| *index = numbers[*index as usize]);

@@ -12,6 +12,7 @@ mod draco;
 mod fixtures;
 mod material;
 mod meshopt;
+mod named;
 mod primitive;
 mod repair;
 mod scene;
@@ -33,6 +34,7 @@ use data::{Buffers, Data};
 use decoded::Decoded;
 use document::Document;
 use material::Materials;
+pub(crate) use named::named_files;
 use primitive::Primitive;
 
 pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {

@@ -12,7 +12,7 @@ use crate::files::{Files, Finder};
 use crate::input::Input;
 use crate::report::Report;
 use crate::text::{spellings, split_word, unquoted, words};
-use crate::texture::{Job, Store};
+use crate::texture::{Job, Store, TileSets};
 use crate::{Asset, Material};
 
 pub(super) struct Libraries<'a> {
@@ -20,6 +20,7 @@ pub(super) struct Libraries<'a> {
     files: &'a Files,
     finder: Finder,
     store: Store,
+    tiles: TileSets,
     /// How many `mtllib` and `usemtl` names have been seen to.
     seen: [usize; 2],
     opened: HashSet<PathBuf>,
@@ -42,6 +43,7 @@ impl<'a> Libraries<'a> {
             files: input.files,
             finder: input.finder(),
             store: Store::new(input.files),
+            tiles: TileSets::default(),
             seen: [0; 2],
             opened: HashSet::new(),
             missing: Vec::new(),
@@ -73,22 +75,8 @@ impl<'a> Libraries<'a> {
         self.store.new_jobs()
     }
 
-    /// An `mtllib` holds one name, which may have spaces, or several.
     fn open_named(&mut self, text: &[u8], line: u64, report: &mut Report) {
-        let whole = syntax::without_comment(text);
-        if let Some(path) = [whole, text].iter().find_map(|name| self.finder.find(name, self.model)) {
-            return self.open(path, report);
-        }
-        let several = split_names(whole);
-        let mut found: Vec<_> =
-            several.iter().map(|name| (*name, self.finder.find(name, self.model))).collect();
-        if found.len() == 1 && words(whole).count() > 1 {
-            let each: Vec<_> = words(whole).map(|name| (name, self.finder.find(name, self.model))).collect();
-            if each.iter().all(|(_, path)| path.is_some()) {
-                found = each;
-            }
-        }
-        for (name, path) in found {
+        for (name, path) in find_libraries(text, &mut self.finder, self.model) {
             match path {
                 Some(path) => self.open(path, report),
                 None => self.missing.push((line, name.to_vec())),
@@ -126,14 +114,14 @@ impl<'a> Libraries<'a> {
         self.made.entry(index).or_insert_with(|| {
             let (mut material, mut may_be_heights) = (shading::material(definition), false);
             for (&slot, statement) in &definition.maps {
-                let Some(path) = statement.names.iter().find_map(|name| self.finder.find(name, library))
-                else {
+                let Some(files) = statement.find(&mut self.finder, library) else {
                     let name = &statement.names[0];
                     let sought = self.finder.missed(name, library, report);
                     report.warn_at(library, statement.line, format_args!("texture {} {sought}", quote(name)));
                     continue;
                 };
-                *shading::place_of(slot, &mut material) = Some(statement.map(self.store.add_file(path)));
+                let image = self.tiles.add(files, self.files, &mut self.store);
+                *shading::place_of(slot, &mut material) = Some(statement.map(image));
                 if slot == Slot::Color && definition.values.diffuse.is_none() {
                     material.base_color[..3].fill(1.0);
                 }
@@ -152,12 +140,9 @@ impl<'a> Libraries<'a> {
         model: &mut Asset,
         report: &mut Report,
     ) -> Result<()> {
-        // A model that was renamed along with its library still names the old one.
         let unexplained = used.iter().any(|(_, name)| self.look_up(name).is_none());
-        let namesake = self.model.with_extension("mtl");
-        let namesake = namesake.file_name().unwrap_or_default().as_encoded_bytes();
         if unexplained || !self.missing.is_empty() {
-            match self.finder.find(namesake, self.model) {
+            match find_namesake(&mut self.finder, self.model) {
                 Some(path) if !self.opened.contains(&path) => {
                     self.open(path, report);
                     if used.iter().all(|(_, name)| self.look_up(name).is_some()) {
@@ -185,9 +170,35 @@ impl<'a> Libraries<'a> {
             }
         }
         model.meshes.iter_mut().for_each(|mesh| mesh.material = mesh.material.and_then(|name| numbers[name]));
-        model.images = self.store.finish(&mut model.materials, self.model, report);
+        model.images = self.tiles.finish(self.store, &mut model.materials, self.model, report)?;
         shading::fit_to_images(model, &may_be_heights)
     }
+}
+
+/// The names in an `mtllib`, each with its file. It holds one name, which may have spaces, or several.
+pub(super) fn find_libraries<'a>(
+    text: &'a [u8],
+    finder: &mut Finder,
+    model: &Path,
+) -> Vec<(&'a [u8], Option<PathBuf>)> {
+    let mut find = |name: &'a [u8]| (name, finder.find(name, model));
+    let whole = syntax::without_comment(text);
+    if let Some(found) = [whole, text].into_iter().map(&mut find).find(|(_, path)| path.is_some()) {
+        return vec![found];
+    }
+    let several: Vec<_> = split_names(whole).into_iter().map(&mut find).collect();
+    if several.len() == 1 && words(whole).count() > 1 {
+        let each: Vec<_> = words(whole).map(find).collect();
+        if each.iter().all(|(_, path)| path.is_some()) {
+            return each;
+        }
+    }
+    several
+}
+
+/// A model that was renamed along with its library still names the old one.
+pub(super) fn find_namesake(finder: &mut Finder, model: &Path) -> Option<PathBuf> {
+    finder.find(model.with_extension("mtl").file_name()?.as_encoded_bytes(), model)
 }
 
 /// Whether exporters write this name where there is no material.

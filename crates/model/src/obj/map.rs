@@ -1,9 +1,13 @@
 //! An MTL map statement: a file's name, with options before or after it.
 
+use std::path::Path;
+
 use glam::{Affine2, Vec2};
 
 use super::syntax::without_comment;
+use crate::files::Finder;
 use crate::text::{number, split_word, trim};
+use crate::texture::MapFiles;
 use crate::{Map, Wrap};
 
 /// Options that take up to three numbers, and those that take one word.
@@ -92,6 +96,11 @@ impl MapStatement {
             _ => {}
         }
         Some(rest)
+    }
+
+    /// Its files, as they are sought from the `library` that it stands in.
+    pub(super) fn find(&self, finder: &mut Finder, library: &Path) -> Option<MapFiles> {
+        self.names.iter().find_map(|name| MapFiles::find(name, finder, library))
     }
 
     pub(super) fn map(&self, image: usize) -> Map {

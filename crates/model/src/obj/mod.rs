@@ -8,6 +8,7 @@ mod corners;
 mod library;
 mod map;
 mod mtl;
+mod named;
 mod part;
 mod piece;
 mod shading;
@@ -24,6 +25,7 @@ use crate::text::Pieces;
 use crate::{Asset, Mesh};
 use content::{Content, Joiner};
 use library::Libraries;
+pub(crate) use named::named_files;
 use piece::Parsed;
 
 pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
@@ -60,6 +62,7 @@ pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
     let mut model = Asset { meshes, origin: content.origin, ..Asset::empty() };
     libraries.apply(&content.materials.list, &mut model, report)?;
     shading::apply_vertex_colors(&mut model);
+    geometry::separate_sides(&mut model.meshes, &mut model.materials);
     Ok(model.with_objects(
         content.objects.list.into_iter().map(|(_, name)| syntax::display_name(&name)).collect(),
     ))

@@ -10,7 +10,7 @@ use crate::error::{Fault, Result, quote};
 use crate::files::Files;
 use crate::format;
 use crate::report::Report;
-use crate::text::{Lines, number, split_word};
+use crate::text::{Lines, number, split_word, trim};
 
 /// What a map is for. Of two that serve one end, the later one here wins.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,9 +26,29 @@ pub(super) enum Slot {
     Metallic,
 }
 
+/// The program that wrote a file, where it means something of its own by a statement.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Dialect {
+    Usual,
+    /// Colours are linear.
+    Blender,
+    /// `Tr` is opacity, and `illum 3` says nothing.
+    Vtk,
+}
+
+impl Dialect {
+    /// By a comment at the top, such as `# Blender 4.2.0 MTL File` or `# Blender3D MTL File`.
+    fn of(line: &[u8]) -> Option<Self> {
+        let comment = trim(line.strip_prefix(b"#")?).to_ascii_lowercase();
+        let is_vtk = memchr::memmem::find(&comment, b"visualization toolkit").is_some();
+        comment.starts_with(b"blender").then_some(Self::Blender).or(is_vtk.then_some(Self::Vtk))
+    }
+}
+
 /// One `newmtl`.
 pub(super) struct Definition {
     pub(super) name: Vec<u8>,
+    pub(super) dialect: Dialect,
     pub(super) values: tobj::Material,
     pub(super) maps: BTreeMap<Slot, MapStatement>,
 }
@@ -52,18 +72,22 @@ pub(super) fn read(files: &Files, path: &Path, report: &mut Report) -> Result<Ve
         return Err(Fault::unsupported(format!("this is not an MTL file but {what}")));
     }
     let mut lines = Lines::new(files.open(path)?)?;
-    let (mut definitions, mut repaired) = (Vec::new(), Vec::new());
+    let (mut definitions, mut repaired, mut dialect) = (Vec::new(), Vec::new(), Dialect::Usual);
     while let Some((line, text)) = lines.next_joined(syntax::continues)? {
         let (keyword, rest) = split_word(text);
         if keyword.eq_ignore_ascii_case(b"newmtl") {
             repaired.extend(b"newmtl unnamed\n");
             definitions.push(Definition {
                 name: rest.to_vec(),
+                dialect,
                 values: Default::default(),
                 maps: BTreeMap::new(),
             });
         }
-        let Some(definition) = definitions.last_mut() else { continue };
+        let Some(definition) = definitions.last_mut() else {
+            dialect = Dialect::of(text).unwrap_or(dialect);
+            continue;
+        };
         if let Some(slot) = slot_of(keyword) {
             let map = MapStatement::parse(rest, line).filter(|map| !map.is_environment);
             definition.maps.extend(map.map(|map| (slot, map)));

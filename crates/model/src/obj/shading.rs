@@ -2,26 +2,35 @@
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::ops::RangeInclusive;
 
-use super::mtl::{Definition, Slot};
+use rayon::prelude::*;
+
+use super::mtl::{Definition, Dialect, Slot};
 use super::syntax::display_name;
-use crate::color::{self, linear, unit};
+use crate::color::{self, unit};
 use crate::error::Result;
 use crate::{AlphaMode, Asset, Image, Map, Material, texture};
 
 /// A material without its maps.
-pub(super) fn material(Definition { name, values, .. }: &Definition) -> Material {
+pub(super) fn material(Definition { name, dialect, values, .. }: &Definition) -> Material {
     let extra = |key: &str| values.unknown_param.get(key).and_then(|value| value.parse::<f32>().ok());
     let mean = |[r, g, b]: [f32; 3]| unit((r + g + b) / 3.0);
     let default = Material::default();
 
-    // Some exporters write opacity as `Tr`, and none means a material to be invisible.
-    let alpha =
-        unit(values.dissolve.or(extra("Tr").filter(|&tr| tr < 1.0).map(|tr| 1.0 - tr)).unwrap_or(1.0));
-    let [r, g, b] = values.diffuse.map_or([default.base_color[0]; 3], |rgb| rgb.map(|x| linear(unit(x))));
+    // Other exporters write opacity as `Tr` too, and none means a material to be invisible.
+    let of_tr = match dialect {
+        Dialect::Vtk => extra("Tr"),
+        _ => extra("Tr").filter(|&tr| tr < 1.0).map(|tr| 1.0 - tr),
+    };
+    let alpha = unit(values.dissolve.or(of_tr).unwrap_or(1.0));
+    let linear =
+        |value: f32| if *dialect == Dialect::Blender { unit(value) } else { color::linear(unit(value)) };
+    let [r, g, b] = values.diffuse.map_or([default.base_color[0]; 3], |rgb| rgb.map(linear));
     let of_exponent = values.shininess.map(|exponent| 1.0 - unit(exponent / 1000.0).sqrt());
     // Blender writes a metal as a reflecting model, with how metallic it is in `Ka`.
-    let of_ambient = values.ambient.filter(|_| matches!(values.illumination_model, Some(3 | 6))).map(mean);
+    let reflects = matches!(values.illumination_model, Some(3 | 6)) && *dialect != Dialect::Vtk;
+    let of_ambient = values.ambient.filter(|_| reflects).map(mean);
     Material {
         name: display_name(name),
         base_color: [r, g, b, alpha],
@@ -49,7 +58,7 @@ pub(super) fn place_of(slot: Slot, material: &mut Material) -> &mut Option<Map> 
 /// Settles what depends on which maps were found, and on what their images show.
 pub(super) fn fit_to_images(model: &mut Asset, may_be_heights: &[bool]) -> Result<()> {
     let [mut masks, mut normals, mut opaques] = [(); 3].map(|()| HashMap::new());
-    let mut cut_outs = HashMap::new();
+    let [mut cut_outs, mut holed] = [(); 2].map(|()| HashMap::new());
     let images = &mut model.images;
     for (material, &may_be_heights) in model.materials.iter_mut().zip(may_be_heights) {
         fit_factors(material);
@@ -68,12 +77,31 @@ pub(super) fn fit_to_images(model: &mut Asset, may_be_heights: &[bool]) -> Resul
                 *cut_outs.entry(map.image).or_insert_with(|| texture::is_cut_out(&images[map.image]));
             let solid = material.base_color[3] == 1.0;
             material.alpha_mode = if cut_out && solid { AlphaMode::Mask(0.5) } else { AlphaMode::Blend };
-        } else if let (Some(map), AlphaMode::Blend) = (&mut material.base_color_map, material.alpha_mode) {
-            // Only `map_d` makes an image's alpha count.
-            convert(map, images, &mut opaques, texture::has_alpha, texture::opaque)?;
+        } else if let Some(map) = &mut material.base_color_map {
+            // Any other alpha may be gloss or left over, and only counts under `map_d`.
+            match (
+                *holed.entry(map.image).or_insert_with(|| has_holes(&images[map.image])),
+                material.alpha_mode,
+            ) {
+                (true, AlphaMode::Opaque) => material.alpha_mode = AlphaMode::Mask(0.5),
+                (false, AlphaMode::Blend) => {
+                    convert(map, images, &mut opaques, texture::has_alpha, texture::opaque)?
+                }
+                _ => {}
+            }
         }
     }
     Ok(())
+}
+
+/// Whether alpha is plainly a cut-out, with both holes and something around them.
+fn has_holes(image: &Image) -> bool {
+    let has = |alphas: RangeInclusive<u8>| {
+        let within =
+            |texels: &[[u8; 4]]| texels.iter().fold(false, |any, texel| any | alphas.contains(&texel[3]));
+        image.texels.par_chunks(1 << 16).any(within)
+    };
+    has(0..=15) && has(240..=255) && texture::is_cut_out(image)
 }
 
 /// Exporters leave a factor at zero, or leave it out, where a map takes its place.

@@ -183,9 +183,7 @@ impl Header {
                     std::str::from_utf8(count).ok().and_then(|count| count.parse().ok()).ok_or_else(bad)?;
                 self.elements.push(Element { name: name.to_vec(), count, properties: Vec::new(), line });
             }
-            [b"comment", b"texturefile", _, ..] => {
-                self.textures.push((line, split_word(split_word(text).1).1.to_vec()));
-            }
+            _ if let Some(name) = texture_name(text) => self.textures.push((line, name.to_vec())),
             [b"format" | b"element" | b"property", ..] => return Err(bad()),
             // Comments, with or without that word. Data here means that the header was never closed.
             [[b'a'..=b'z' | b'#', ..], ..] => {}
@@ -211,4 +209,12 @@ impl Header {
         }
         Ok(())
     }
+}
+
+/// The name in a `comment TextureFile`.
+pub(super) fn texture_name(line: &[u8]) -> Option<&[u8]> {
+    let (first, rest) = split_word(line);
+    let (second, name) = split_word(rest);
+    let is_texture = first.eq_ignore_ascii_case(b"comment") && second.eq_ignore_ascii_case(b"texturefile");
+    Some(name).filter(|name| is_texture && !name.is_empty())
 }

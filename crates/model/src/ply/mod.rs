@@ -10,6 +10,8 @@ mod header;
 mod meshes;
 mod record;
 
+use std::path::PathBuf;
+
 use crate::error::{Fault, Result, quote};
 use crate::files::File;
 use crate::geometry;
@@ -67,7 +69,17 @@ pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
             mesh.colors = Vec::new();
         }
     }
+    geometry::separate_sides(&mut model.meshes, &mut model.materials);
     Ok(Asset { images, ..model }.with_objects(vec![String::new()]))
+}
+
+/// Looks only for its comments, as the rest of the header may be damaged.
+pub(crate) fn named_files(input: Input, found: &mut Vec<PathBuf>) -> Result<()> {
+    let (mut lines, mut finder) = (Lines::new(input.open()?)?, input.finder());
+    while let Some(line) = lines.next()?.filter(|line| !line.eq_ignore_ascii_case(b"end_header")) {
+        found.extend(header::texture_name(line).and_then(|name| finder.find(name, input.path)));
+    }
+    Ok(())
 }
 
 /// The header, and the rest of the file.

@@ -34,7 +34,7 @@ pub(super) fn read(mut file: File, head: &[u8], warn: impl FnOnce(String)) -> Re
             file.read_exact(records.as_flattened_mut())?;
             Ok(!records.is_empty())
         },
-        |(records, soup)| soup.refill(records.iter().flat_map(corners), 3 * records.len()),
+        |(records, soup)| soup.refill(records, corners),
         |(records, soup)| {
             let attribute = |record: &Record| u16::from_le_bytes([record[48], record[49]]);
             if records.iter().any(|record| attribute(record) != 0) {

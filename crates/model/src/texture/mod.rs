@@ -5,6 +5,7 @@ mod combine;
 mod decode;
 mod derive;
 mod store;
+mod udim;
 
 pub(crate) use combine::{Combiner, mean};
 pub(crate) use decode::Source;
@@ -12,3 +13,4 @@ pub(crate) use derive::{
     has_alpha, is_cut_out, is_height_map, luminance_as_alpha, normals_of_heights, opaque,
 };
 pub(crate) use store::{Job, Store};
+pub(crate) use udim::{MapFiles, TileSets};

@@ -90,8 +90,49 @@ fn alpha_maps() {
     let leaf = || encode(2, &[[255, 255, 255, 0], [0, 0, 0, 255]], ImageFormat::Png);
     let both = with_image("map_Kd t.png\nmap_d t.png", leaf());
     assert_eq!((both.images.len(), both.images[0].texels[0][3]), (1, 0));
-    assert_eq!(with_image("map_Kd t.png", leaf()).materials[0].alpha_mode, AlphaMode::Opaque);
-    assert_eq!(with_image("map_Kd t.png\nd 0.5", leaf()).images[0].texels[0][3], 255);
+}
+
+#[test]
+fn the_alpha_of_a_colour_map_counts_where_it_is_plainly_a_cut_out() {
+    for (alphas, is_cut_out) in
+        [([0, 255, 255], true), ([0, 128, 255], false), ([0; 3], false), ([255; 3], false)]
+    {
+        let image = || encode(3, &alphas.map(|alpha| [9, 9, 9, alpha]), ImageFormat::Png);
+        let mode = with_image("map_Kd t.png", image()).materials[0].alpha_mode;
+        assert_eq!(mode, if is_cut_out { AlphaMode::Mask(0.5) } else { AlphaMode::Opaque });
+        let faint = with_image("map_Kd t.png\nd 0.5", image());
+        assert_eq!(
+            (faint.materials[0].alpha_mode, faint.images[0].texels[0][3] == 0),
+            (AlphaMode::Blend, is_cut_out)
+        );
+    }
+}
+
+fn written_by(header: &str, statements: &str) -> Material {
+    let folder = Folder::new().with("m.mtl", format!("{header}\n\nnewmtl m\n{statements}"));
+    folder.load("a.obj", obj("m.mtl")).materials.remove(0)
+}
+
+#[test]
+fn blender_writes_linear_colours() {
+    for header in [
+        "# Blender3D MTL File: a.blend",
+        "# Blender MTL File: 'None'\n# Material Count: 1",
+        "# Blender 4.2.0",
+    ] {
+        let material = written_by(header, "Kd 0.5 0 1\nKe 0.5 0 3");
+        assert_eq!((material.base_color, material.emissive), ([0.5, 0.0, 1.0, 1.0], [0.5, 0.0, 3.0]));
+    }
+    assert_near(written_by("# Not from Blender", "# Blender\nKd 0.5").base_color, [HALF, HALF, HALF, 1.0]);
+}
+
+#[test]
+fn vtk_writes_opacity_as_tr() {
+    let header = "# wavefront mtl file written by the visualization toolkit";
+    for alpha in [0.25, 1.0] {
+        let material = written_by(header, &format!("Ka 1 1 1\nTr {alpha}\nillum 3"));
+        assert_eq!((material.base_color[3], material.metallic), (alpha, 0.0));
+    }
 }
 
 #[test]

@@ -34,8 +34,10 @@ fn random_obj(rng: &mut Rng) -> String {
         let (reach, most) = (rng.i64(1..=count), [4, 3000][rng.usize(..2)]);
         for _ in 0..rng.usize(1..most) {
             text.push('f');
-            for _ in 0..3 {
-                let first = rng.i64(..0).rem_euclid(reach);
+            // In order, so that no two faces lie back to back and are taken aside.
+            let mut firsts = [(); 3].map(|()| rng.i64(0..reach));
+            firsts.sort_unstable();
+            for first in firsts {
                 let [v, vt, vn] = [0, 1, 2].map(|part| {
                     let behind = if same || part == 0 { first } else { rng.i64(0..3) };
                     if back { -1 - behind } else { count - behind }
