@@ -179,7 +179,7 @@ fn faults_name_their_part() {
     refused_with(|json| json["accessors"][0]["type"] = "VEC2".into(), &["accessors[0]", "2 components"]);
     refused_with(
         |json| json["bufferViews"][0]["byteOffset"] = 4.into(),
-        &["bufferViews[0] ends at byte 40 of 36"],
+        &["bufferViews[0]: it ends at byte 40 of 36"],
     );
     refused_with(|json| json["nodes"][0]["mesh"] = 3.into(), &["nodes[0]", "meshes[3] is out of range"]);
     refused_with(|json| json["nodes"][0]["children"] = json!([0]), &["its own ancestor"]);
