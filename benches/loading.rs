@@ -10,7 +10,9 @@ pub(crate) fn run(criterion: &mut Criterion) {
     let (folder, mesh) = (tempfile::tempdir().unwrap(), torus(300));
     let mut group = criterion.benchmark_group("loading");
     group.throughput(Throughput::Elements(mesh.count() as u64));
-    for (format, bytes) in [("obj", obj(&mesh)), ("stl", stl(&mesh)), ("ply", ply(&mesh))] {
+    let files =
+        [("obj", obj(&mesh)), ("stl", stl(&mesh)), ("ascii.stl", ascii_stl(&mesh)), ("ply", ply(&mesh))];
+    for (format, bytes) in files {
         let path = folder.path().join("torus").with_extension(format);
         std::fs::write(&path, bytes).unwrap();
         group.bench_function(format, |bencher| bencher.iter(|| Model::load(&path).unwrap()));
@@ -37,6 +39,20 @@ fn stl(mesh: &Mesh) -> Vec<u8> {
         bytes.extend([0; 2]);
     }
     bytes
+}
+
+fn ascii_stl(mesh: &Mesh) -> Vec<u8> {
+    let vertex = |&index: &u32| {
+        let [x, y, z] = mesh.positions[index as usize];
+        format!("vertex {x:.6e} {y:.6e} {z:.6e}\n")
+    };
+    let facet = |face: &[u32]| {
+        format!(
+            "facet normal 0 0 0\nouter loop\n{}endloop\nendfacet\n",
+            String::from_iter(face.iter().map(vertex))
+        )
+    };
+    format!("solid torus\n{}endsolid\n", String::from_iter(mesh.indices.chunks(3).map(facet))).into()
 }
 
 fn ply(mesh: &Mesh) -> Vec<u8> {

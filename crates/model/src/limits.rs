@@ -60,19 +60,27 @@ pub(crate) fn room_for_triangles(count: u64) -> Result<()> {
     room_for::<[u8; 64]>(usize::try_from(count).unwrap_or(usize::MAX)).map(drop)
 }
 
+/// Refuses work that will take so many more `bytes` than the system grants. Small amounts are not
+/// asked for, as giving them back makes glibc keep later ones in a heap that seldom shrinks.
+pub(crate) fn check_room(bytes: usize) -> Result<()> {
+    if bytes > ASKED { room_for::<u8>(bytes).map(drop) } else { Ok(()) }
+}
+
+const ASKED: usize = 32 << 20;
+
 /// The memory that a file without counts will need, added up as it is read.
 #[derive(Default)]
 pub(crate) struct Need {
-    bytes: u64,
-    granted: u64,
+    bytes: usize,
+    granted: usize,
 }
 
 impl Need {
     /// Asks the system for it now and then, so that a file which cannot fit is refused in time.
     pub(crate) fn add(&mut self, bytes: usize) -> Result<()> {
-        self.bytes += bytes as u64;
-        if self.bytes > self.granted + (32 << 20) {
-            room_for::<u8>(usize::try_from(self.bytes).unwrap_or(usize::MAX))?;
+        self.bytes = self.bytes.saturating_add(bytes);
+        if self.bytes - self.granted > ASKED {
+            check_room(self.bytes)?;
             self.granted = self.bytes;
         }
         Ok(())

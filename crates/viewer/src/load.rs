@@ -8,10 +8,11 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, anyhow, bail, ensure};
 use nearplane_render::Scene;
 use nearplane_render::glam::DMat4;
-use nearplane_render::model::{self, Asset, LoadOptions, Topology};
+use nearplane_render::model::{self, Asset, LoadOptions, Progress, Topology};
 
 use crate::cli::flags::{Flags, SceneFlags};
 use crate::inputs::{Input, is_piped};
+use crate::terminal;
 
 /// More than any model within the limits takes as a binary file, and an end to an endless pipe.
 const MOST_PIPED_BYTES: u64 = 8 << 30;
@@ -44,8 +45,30 @@ pub(crate) struct Purpose {
 }
 
 pub(crate) fn scene(input: &Input, flags: &Flags, purpose: Purpose) -> anyhow::Result<Loaded> {
+    watched(&input.title(), &flags.load.options(), |options| prepared(input, options, flags, purpose))
+}
+
+pub(crate) fn asset(path: &Path, options: &LoadOptions) -> anyhow::Result<Asset> {
+    watched(&Input::file(path).title(), options, |options| read(path, options))
+}
+
+/// Does `work` with options through which a terminal can show how far it is.
+fn watched<T>(title: &str, options: &LoadOptions, work: impl FnOnce(&LoadOptions) -> T) -> T {
+    let (mut options, progress) = (options.clone(), Progress::default());
+    options.progress = Some(progress.clone());
+    let status = || match progress.bytes() {
+        (_, 0) => format!("reading {title}"),
+        (done, total) if done < total => {
+            format!("{}% of {} MiB read: {title}", 100 * done / total, total >> 20)
+        }
+        _ => format!("preparing {title}"),
+    };
+    terminal::with_status(status, || work(&options))
+}
+
+fn prepared(input: &Input, options: &LoadOptions, flags: &Flags, purpose: Purpose) -> anyhow::Result<Loaded> {
     let start = Instant::now();
-    let assets = assets(input, &flags.load.options())?;
+    let assets = assets(input, options)?;
     let files = assets.iter().flat_map(|asset| asset.files.clone()).collect();
     let counts = TOPOLOGIES.map(|kind| assets.iter().map(|asset| asset.count(kind)).sum());
     let loading = start.elapsed();
@@ -73,18 +96,18 @@ fn assets(input: &Input, options: &LoadOptions) -> anyhow::Result<Vec<Asset>> {
             Err(Some(model::Error::NotFound { .. }))
         )
     };
-    let loaded: Vec<_> = input.paths().map(|path| asset(path, options)).collect();
+    let loaded: Vec<_> = input.paths().map(|path| read(path, options)).collect();
     let mut plain = options.clone();
     if !loaded.iter().all(lacks) {
         (plain.scene, plain.variant) = (None, None);
     }
     let retry = |(loaded, path)| {
-        if lacks(&loaded) && input.paths().count() > 1 { asset(path, &plain) } else { loaded }
+        if lacks(&loaded) && input.paths().count() > 1 { read(path, &plain) } else { loaded }
     };
     loaded.into_iter().zip(input.paths()).map(retry).collect()
 }
 
-pub(crate) fn asset(path: &Path, options: &LoadOptions) -> anyhow::Result<Asset> {
+fn read(path: &Path, options: &LoadOptions) -> anyhow::Result<Asset> {
     if !is_piped(path) {
         return Ok(Asset::load_with(path, options)?);
     }

@@ -2,8 +2,11 @@
 
 use std::cell::RefCell;
 use std::fmt::Display;
-use std::io::{self, Write};
-use std::sync::LazyLock;
+use std::io::{self, IsTerminal, Write};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::{LazyLock, Mutex};
+use std::thread;
+use std::time::Duration;
 
 use anyhow::Context;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
@@ -104,13 +107,48 @@ pub(crate) fn describe(error: &anyhow::Error) -> String {
 /// Shows a bar for `steps` steps, if there are several.
 pub(crate) fn progress(steps: usize) -> &'static ProgressBar {
     if let (2.., Ok(style)) =
-        (steps, ProgressStyle::with_template("{wide_bar} {pos}/{len} frames, {eta} left"))
+        (steps, ProgressStyle::with_template("{wide_bar} {pos}/{len} frames, {eta} left {msg}"))
     {
         PROGRESS.set_style(style);
         PROGRESS.set_length(steps as u64);
         PROGRESS.set_draw_target(ProgressDrawTarget::stderr());
     }
     &PROGRESS
+}
+
+/// Does `work`. If that takes a while, a terminal shows its `status`, beside the bar if there is one.
+pub(crate) fn with_status<T>(status: impl Fn() -> String + Send, work: impl FnOnce() -> T) -> T {
+    if !io::stderr().is_terminal() {
+        return work();
+    }
+    thread::scope(|scope| {
+        let (_working, ended) = mpsc::channel();
+        // Without the thread there is only nothing to see.
+        _ = thread::Builder::new().spawn_scoped(scope, move || show_status(status, &ended));
+        work()
+    })
+}
+
+fn show_status(status: impl Fn() -> String, ended: &Receiver<()>) {
+    /// There is one line, however many models are loading.
+    static SHOWING: Mutex<()> = Mutex::new(());
+    let lasts = |millis| ended.recv_timeout(Duration::from_millis(millis)) == Err(RecvTimeoutError::Timeout);
+    let Some(_showing) = lasts(400).then(|| SHOWING.try_lock().ok()).flatten() else { return };
+    let is_alone = PROGRESS.is_hidden();
+    if let (true, Ok(style)) = (is_alone, ProgressStyle::with_template("{wide_msg}")) {
+        PROGRESS.set_style(style);
+        PROGRESS.set_draw_target(ProgressDrawTarget::stderr());
+    }
+    PROGRESS.set_message(printable(status()));
+    while lasts(100) {
+        PROGRESS.set_message(printable(status()));
+    }
+    PROGRESS.set_message("");
+    if is_alone {
+        PROGRESS.finish_and_clear();
+        PROGRESS.set_draw_target(ProgressDrawTarget::hidden());
+        PROGRESS.reset();
+    }
 }
 
 /// Counts a step as done.

@@ -14,6 +14,8 @@ mod vertices;
 mod weld;
 mod winding;
 
+use std::convert::Infallible;
+
 use glam::DVec3;
 use rayon::prelude::*;
 
@@ -26,7 +28,8 @@ pub(crate) use transform::Transform;
 pub(crate) use vertices::clean;
 pub(crate) use weld::{Soup, Welder, weld_vertices};
 
-use crate::{Mesh, Topology};
+use crate::error::Result;
+use crate::{Mesh, Topology, limits};
 
 /// A bit of `Mesh::diagonals` while it is a draft: the triangle is of the same polygon as the one
 /// before it, and shares its normal.
@@ -60,10 +63,24 @@ impl From<Mesh> for Draft {
 /// Makes drafts keep the promises of [`Mesh`], smoothing them as one surface. Returns the number
 /// of primitives that were dropped for a position that is not finite.
 pub(crate) fn finish(drafts: &mut [Draft], crease_angle: f64) -> usize {
+    let Ok(dropped) = finish_if(drafts, crease_angle, |_| Ok::<_, Infallible>(()));
+    dropped
+}
+
+/// As [`finish`], for drafts whose need of memory no header has told. It is asked for first.
+pub(crate) fn try_finish(drafts: &mut [Draft], crease_angle: f64) -> Result<usize> {
+    finish_if(drafts, crease_angle, limits::check_room)
+}
+
+fn finish_if<E>(
+    drafts: &mut [Draft],
+    crease_angle: f64,
+    has_room: fn(usize) -> Result<(), E>,
+) -> Result<usize, E> {
     let dropped = drafts.par_iter_mut().map(vertices::clean).sum();
     let mut surface: Vec<_> =
         drafts.iter_mut().filter(|draft| draft.mesh.topology == Topology::Triangles).collect();
-    normals::fill(&mut surface, crease_angle);
+    normals::fill(&mut surface, crease_angle, has_room)?;
     for draft in surface {
         draft.groups = Vec::new();
         draft.mesh.diagonals.iter_mut().for_each(|bits| *bits &= !SAME_POLYGON);
@@ -71,7 +88,7 @@ pub(crate) fn finish(drafts: &mut [Draft], crease_angle: f64) -> usize {
             draft.mesh.diagonals = Vec::new();
         }
     }
-    dropped
+    Ok(dropped)
 }
 
 /// In f64, where the product of two f32 values neither overflows nor vanishes.

@@ -18,12 +18,18 @@ const WAVE: usize = 128;
 /// The cosine within which faces are taken to be wound alike, without a look at their edges.
 const GENTLE: f32 = 0.9;
 
-/// Fills in each normal that is zero or absent, treating the drafts as one surface.
-pub(super) fn fill(drafts: &mut [&mut Draft], crease_angle: f64) {
+/// Fills in each normal that is zero or absent, treating the drafts as one surface. Before each
+/// step, `has_room` is told about how many bytes it takes.
+pub(super) fn fill<E>(
+    drafts: &mut [&mut Draft],
+    crease_angle: f64,
+    has_room: fn(usize) -> Result<(), E>,
+) -> Result<(), E> {
     let lacks = |draft: &Draft| draft.mesh.normals.is_empty() || draft.mesh.normals.contains(&[0.0; 3]);
     if !drafts.iter().any(|draft| lacks(draft)) {
-        return;
+        return Ok(());
     }
+    has_room(drafts.iter().map(|draft| 40 * (draft.mesh.count() + draft.mesh.positions.len())).sum())?;
     let (fans, faces) = rayon::join(|| Fans::of(drafts), || Faces::of(drafts));
     let mut groups = Vec::new();
     for (draft, [corner, _]) in drafts.iter().zip(&fans.firsts).filter(|(draft, _)| !draft.groups.is_empty())
@@ -31,6 +37,9 @@ pub(super) fn fill(drafts: &mut [&mut Draft], crease_angle: f64) {
         groups.resize(*corner as usize / 3, BY_ANGLE);
         groups.extend(&draft.groups);
     }
+    // A fan is worked on whole, however many corners it has.
+    let sizes = (0..fans.count()).map(|position| fans.corners(position..position + 1).len());
+    has_room(256 * sizes.filter(|&size| size > 256).sum::<usize>())?;
     let surface = Surface { fans, faces, groups };
 
     // Nearly all positions of a curved surface have one normal, and need no more than a sum.
@@ -52,12 +61,16 @@ pub(super) fn fill(drafts: &mut [&mut Draft], crease_angle: f64) {
     drop(means);
 
     // Copies of vertices are made as the waves go, and their positions are those of the originals.
+    let copies: usize =
+        others.iter().map(|&at| surface.fans.corners(at as usize..at as usize + 1).len()).sum();
+    has_room(copies * (8 + drafts.iter().map(|draft| draft.mesh.vertex_bytes()).max().unwrap_or(0)))?;
     let mut originals = vec![Vec::new(); drafts.len()];
     for wave in others.chunks(WAVE * TASK) {
         let smooth = |positions| surface.smooth(drafts, &originals, positions, crease_angle);
         let results: Vec<_> = wave.par_chunks(TASK).map(smooth).collect();
         results.into_iter().for_each(|changes| changes.apply(drafts, &mut originals));
     }
+    Ok(())
 }
 
 struct Surface {

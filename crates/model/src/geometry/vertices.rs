@@ -25,8 +25,19 @@ macro_rules! for_each_attribute {
 impl Mesh {
     /// Adds a copy of a vertex, and returns its index.
     pub(super) fn duplicate_vertex(&mut self, vertex: usize) -> u32 {
-        for_each_attribute!(self, |values| values.extend(values.get(vertex).copied()));
+        for_each_attribute!(self, |values| if let Some(&value) = values.get(vertex) {
+            // Doubling would ask for far more than the few copies that most meshes need.
+            if values.len() == values.capacity() {
+                values.reserve_exact(values.len() / 8 + 16);
+            }
+            values.push(value);
+        });
         self.positions.len() as u32 - 1
+    }
+
+    pub(super) fn vertex_bytes(&self) -> usize {
+        let wide = [&self.tangents, &self.colors].into_iter().filter(|values| !values.is_empty()).count();
+        24 + 8 * self.uvs.len() + 16 * wide
     }
 
     /// Leaves only these vertices, which are in rising order. The caller renumbers the indices.

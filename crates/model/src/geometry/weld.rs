@@ -91,6 +91,7 @@ impl Welder {
 
     /// The distinct positions among some corners, and each corner's index into them.
     pub(crate) fn weld(corners: &[[f32; 3]]) -> Result<(Vec<[f32; 3]>, Vec<u32>)> {
+        limits::check_room(24 * corners.len())?;
         let (mut welder, mut indices) =
             (Self::with_capacity(corners.len() / 5), limits::room_for(corners.len())?);
         let mut pieces = corners.chunks(1 << 14);

@@ -79,13 +79,14 @@ fn meshes(content: &mut Content, crease_angle: f64) -> Result<Vec<Mesh>> {
     drop(vertices);
 
     // Groups are parts of one surface, and are smoothed together. Objects are not.
-    drafts.par_chunk_by_mut(|a, b| !content.has_objects || a.mesh.object == b.mesh.object).for_each(
-        |surface| {
-            geometry::finish(surface, crease_angle);
+    drafts.par_chunk_by_mut(|a, b| !content.has_objects || a.mesh.object == b.mesh.object).try_for_each(
+        |surface| -> Result<()> {
+            geometry::try_finish(surface, crease_angle)?;
             for [_, v] in surface.iter_mut().flat_map(|draft| &mut draft.mesh.uvs).flatten() {
                 *v = 1.0 - *v;
             }
+            Ok(())
         },
-    );
+    )?;
     Ok(drafts.into_iter().map(|draft| draft.mesh).collect())
 }

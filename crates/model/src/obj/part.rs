@@ -129,6 +129,7 @@ impl Part {
             corners.iter_mut().for_each(|position| *position -= low);
             self.gather(vertices, (low..high + 1).map(|position| corner(&self.links, 0, position)))?
         } else {
+            limits::check_room(32 * corners.len())?;
             let distinct = if is_dense {
                 number(corners, &self.links, (high - low) as usize + 1, |position| (position - low) as usize)
             } else {

@@ -56,10 +56,10 @@ pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
         model.materials.push(Material { base_color: [1.0; 4], base_color_map: map, ..Material::default() });
     }
     let (dropped, images) = rayon::join(
-        || geometry::finish(&mut drafts, input.options.crease_angle),
+        || geometry::try_finish(&mut drafts, input.options.crease_angle),
         || store.finish(&mut model.materials, path, report),
     );
-    report.dropped(path, dropped);
+    report.dropped(path, dropped?);
 
     model.meshes = drafts.into_iter().map(|draft| draft.mesh).collect();
     for mesh in &mut model.meshes {

@@ -28,7 +28,8 @@ pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
         ascii::read(file, warn)?
     };
     let (names, mut drafts): (_, Vec<_>) = solids.into_iter().unzip();
-    report.dropped(path, drafts.par_chunks_mut(1).map(|solid| geometry::finish(solid, crease_angle)).sum());
+    let dropped = drafts.par_chunks_mut(1).map(|solid| geometry::try_finish(solid, crease_angle));
+    report.dropped(path, dropped.sum::<Result<_>>()?);
     let (mut meshes, mut materials) = (drafts.into_iter().map(|draft| draft.mesh).collect(), Vec::new());
     geometry::separate_sides(&mut meshes, &mut materials);
     Ok(Asset { meshes, materials, origin, up: DVec3::Z, ..Asset::empty() }.with_objects(names))
