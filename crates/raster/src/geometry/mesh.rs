@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use crate::error::Error;
 use crate::geometry::cluster::{CLUSTER, spatial_order};
-use crate::lanes::gather::rows;
+use crate::lanes::gather::{prefetch, rows};
 use crate::lanes::level::Simd;
 use crate::lanes::vector::{I32, LANES, Operand};
 
@@ -23,7 +23,7 @@ pub struct Mesh {
     pub(crate) corners: usize,
     count: usize,
     /// The largest index, unless there is none.
-    last_vertex: Option<u32>,
+    pub(crate) last_vertex: Option<u32>,
     pub(crate) packets: Vec<Packet>,
     /// Boxes by level: first those of the clusters, then one for each sixteen of the level before,
     /// until sixteen hold all.
@@ -169,6 +169,14 @@ impl Mesh {
             Part::Packet { lanes, .. } => lanes.into(),
             _ => (1 << (self.count - packet * LANES).min(LANES)) - 1,
         }
+    }
+}
+
+impl Packet {
+    /// Asks for the positions of primitives with this many corners.
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn prefetch<S: Simd>(&self, simd: S, corners: usize) {
+        if corners == 1 { prefetch(simd, &self.positions[0]) } else { prefetch(simd, &self.positions) }
     }
 }
 

@@ -21,10 +21,19 @@ pub(crate) struct Homogeneous<S: Simd>(pub(crate) [[F32<S>; 4]; 3]);
 impl<S: Simd> Homogeneous<S> {
     #[cfg_attr(optimized, inline(always))]
     pub(crate) fn new(simd: S, placed: &Placed, packet: &Packet) -> Self {
-        Self(each!(corner in 0 1 2 => {
-            let position = each!(axis in 0 1 2 => F32::load(simd, &packet.positions[corner][axis]));
-            each!(k in 0 1 2 3 => transform(placed.rows[k], position))
-        }))
+        Self(each!(corner in 0 1 2 => Self::corner(simd, placed, packet, corner)))
+    }
+
+    /// The same for points, with a third of the work.
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn of_points(simd: S, placed: &Placed, packet: &Packet) -> Self {
+        Self([Self::corner(simd, placed, packet, 0); 3])
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn corner(simd: S, placed: &Placed, packet: &Packet, corner: usize) -> [F32<S>; 4] {
+        let position = each!(axis in 0 1 2 => F32::load(simd, &packet.positions[corner][axis]));
+        each!(k in 0 1 2 3 => transform(placed.rows[k], position))
     }
 
     /// The lanes that need no clipping. It is the clipper's own test, so that a shared corner is

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use fearless_simd::prelude::*;
 use nearplane_projection::Viewport;
 
 use crate::lanes::level::Simd;
@@ -25,7 +26,7 @@ pub(crate) fn middle(viewport: Viewport) -> [i32; 2] {
 }
 
 /// Pixels from `low` to `high`, both included.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Rect {
     pub(crate) low: [i32; 2],
     pub(crate) high: [i32; 2],
@@ -47,15 +48,17 @@ impl Rect {
         Self::square([(index % 8) as i32 * PATCH, (index / 8 % 8) as i32 * PATCH], PATCH)
     }
 
-    /// The least one that holds some patches, of which there must be one.
+    /// The least one that holds a set of squares of `side` pixels, eight to a row, that starts at
+    /// `corner`. There must be one.
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn around(patches: u64) -> Self {
-        let columns = patches.to_le_bytes().into_iter().fold(0, |all, row| all | row);
-        let low = [columns.trailing_zeros(), patches.trailing_zeros() / 8];
-        let high = [7 - columns.leading_zeros(), 7 - patches.leading_zeros() / 8];
+    pub(crate) fn around(squares: u64, side: i32, corner: [i32; 2]) -> Self {
+        let halves = (squares | squares >> 32) as u32;
+        let columns = (halves | halves >> 16 | (halves | halves >> 16) >> 8) as u8;
+        let low = [columns.trailing_zeros(), squares.trailing_zeros() / 8];
+        let end = [8 - columns.leading_zeros(), 8 - squares.leading_zeros() / 8];
         Self {
-            low: each!(k in 0 1 => low[k] as i32 * PATCH),
-            high: each!(k in 0 1 => (high[k] as i32 + 1) * PATCH - 1),
+            low: each!(k in 0 1 => corner[k] + low[k] as i32 * side),
+            high: each!(k in 0 1 => corner[k] + end[k] as i32 * side - 1),
         }
     }
 
@@ -128,6 +131,13 @@ impl<S: Simd> Rects<S> {
             low: each!(k in 0 1 => max_int((self.low[k] + (255 - 16 * span.high[k])) >> 8, window.low[k])),
             high: each!(k in 0 1 => min_int((self.high[k] - 16 * span.low[k]) >> 8, window.high[k])),
         }
+    }
+
+    /// Taken as fixed-point boxes: cuts some of them down to `pixels`.
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn shrink(&mut self, lanes: Mask<S>, pixels: Rect) {
+        self.low = each!(k in 0 1 => lanes.0.select(max_int(self.low[k], pixels.low[k] << 8), self.low[k]));
+        self.high = each!(k in 0 1 => lanes.0.select(min_int(self.high[k], (pixels.high[k] << 8) + 255), self.high[k]));
     }
 
     /// The boxes around three corners, given by axis.

@@ -188,6 +188,20 @@ pub(crate) fn spill<S: Simd>(lanes: &I32<S>) -> &[i32; LANES] {
     std::hint::black_box(lanes.as_array())
 }
 
+/// Asks for the rows that [`rows`] will be asked for.
+#[inline(never)]
+pub(crate) fn prefetch_rows<S: Simd, T>(simd: S, table: &[T], indices: &[I32<S>]) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse2) = simd.level().as_sse2() {
+        for indices in indices {
+            for &index in indices.as_array() {
+                x86::prefetch(sse2, table.as_ptr().wrapping_add(index as u32 as usize).cast(), 1);
+            }
+        }
+    }
+    let _ = (simd, table, indices);
+}
+
 /// Asks for memory that will be needed soon.
 #[cfg_attr(optimized, inline(always))]
 pub(crate) fn prefetch<S: Simd, T>(simd: S, values: &[T]) {

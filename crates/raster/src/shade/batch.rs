@@ -13,11 +13,15 @@ use crate::shade::shader::Shader;
 use crate::visibility::record::Records;
 use crate::visibility::ties::Judge;
 
+/// With more vertices than this, a mesh's attributes are fetched from memory this many batches ahead.
+const CACHED_VERTICES: u32 = 1 << 16;
+const AHEAD: usize = 2;
+
 /// Sixteen points to shade.
 #[derive(Clone, Copy)]
 pub(crate) struct Batch {
     /// Unless they are scattered: the first pixel of the block whose centres they are.
-    block: Option<[f32; 2]>,
+    block: Option<[i32; 2]>,
     /// The first one's triangle, and whether all share it.
     first: i32,
     shared: bool,
@@ -32,7 +36,7 @@ impl Batch {
 
     /// A block that one triangle covers.
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn set_block(&mut self, id: i32, corner: [f32; 2]) {
+    pub(crate) fn set_block(&mut self, id: i32, corner: [i32; 2]) {
         (self.block, self.first) = (Some(corner), id);
     }
 
@@ -50,8 +54,8 @@ impl Batch {
 
 /// The centres of the pixels of the block at `corner`.
 #[cfg_attr(optimized, inline(always))]
-pub(crate) fn centres<S: Simd>(simd: S, corner: [f32; 2]) -> [F32<S>; 2] {
-    each!(k in 0 1 => (F32::from_int(lane_grid::<S, 4>(simd)[k]) + 0.5) + corner[k])
+pub(crate) fn centres<S: Simd>(simd: S, corner: [i32; 2]) -> [F32<S>; 2] {
+    each!(k in 0 1 => F32::from_int(lane_grid::<S, 4>(simd)[k] + corner[k]) + 0.5)
 }
 
 /// The shaders of a pass.
@@ -65,11 +69,18 @@ impl<T: Shader> Shaders for &[Draw<'_, T>] {
         let Some(first) = batches.first() else { return };
         dispatch!(level, simd => {
             let mut fragments = Fragments::on_one(simd, records, first.first, first.points.load(simd));
-            for (batch, color) in batches.iter().zip(colors) {
+            for (index, (batch, color)) in batches.iter().zip(colors).enumerate() {
                 match batch.block {
                     Some(corner) => fragments.move_to_one(simd, records, batch.first, centres(simd, corner)),
                     None if batch.shared => fragments.move_to_one(simd, records, batch.first, batch.points.load(simd)),
-                    None => fragments.move_to_many(simd, records, &batch.ids, &batch.points),
+                    None => {
+                        fragments.move_to_many(simd, records, &batch.ids, &batch.points);
+                        fragments.later_corners = 0;
+                        let mesh = self[fragments.record.draw[0] as usize].mesh;
+                        if mesh.last_vertex > Some(CACHED_VERTICES) && let Some(later) = batches.get(index + AHEAD) && later.block.is_none() {
+                            fragments.look_ahead(simd, records, &later.ids, mesh.corners);
+                        }
+                    }
                 }
                 shade_each_draw(simd, self, &mut fragments, color);
             }

@@ -3,9 +3,9 @@
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use crate::lanes::gather::rows;
+use crate::lanes::gather::{prefetch_rows, rows};
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, Gradient, LANES, Mask, Stored};
+use crate::lanes::vector::{F32, Gradient, I32, LANES, Mask, Stored};
 use crate::visibility::record::{Record, Records};
 
 /// Sixteen points on primitives of one draw. They need not be neighbours in the picture.
@@ -17,6 +17,9 @@ pub struct Fragments<S: Simd> {
     /// Of the second and third corners.
     weights: [F32<S>; 2],
     w: F32<S>,
+    /// The vertices of a later batch, and how many of its corners are worth fetching the attributes of.
+    later: [I32<S>; 3],
+    pub(crate) later_corners: usize,
 }
 
 impl<S: Simd> Fragments<S> {
@@ -24,7 +27,7 @@ impl<S: Simd> Fragments<S> {
     pub(crate) fn on_one(simd: S, records: &Records, id: i32, pixel: [F32<S>; 2]) -> Self {
         let record = records.get(id).splat(simd);
         let (weights, w) = weigh(&record, pixel);
-        Self { record, only: Some(id), pixel, weights, w }
+        Self { record, only: Some(id), pixel, weights, w, later: record.vertices, later_corners: 0 }
     }
 
     /// Moves to points on one triangle, which is often the one that it was on.
@@ -44,6 +47,14 @@ impl<S: Simd> Fragments<S> {
         records.gather(simd, ids, &mut self.record);
         (self.pixel, self.only) = (pixel.load(simd), None);
         (self.weights, self.w) = weigh(&self.record, self.pixel);
+    }
+
+    /// Has each attribute that is gathered now also be fetched for the triangles of a later batch.
+    #[simd]
+    #[inline(never)]
+    pub(crate) fn look_ahead(&mut self, simd: S, records: &Records, ids: &[i32; LANES], corners: usize) {
+        records.gather_vertices(simd, ids, &mut self.later);
+        self.later_corners = corners;
     }
 
     /// Sixteen copies of `value`.
@@ -121,6 +132,9 @@ impl<S: Simd> Fragments<S> {
 
     #[cfg_attr(optimized, inline(always))]
     fn own_corners<const N: usize>(&self, attribute: &[[f32; N]]) -> [[F32<S>; N]; 3] {
+        if self.later_corners > 0 {
+            prefetch_rows(self.w.simd(), attribute, &self.later[..self.later_corners]);
+        }
         let mut corners = [[self.splat(0.0); N]; 3];
         rows(self.w.simd(), attribute, &self.record.vertices, &mut corners);
         corners

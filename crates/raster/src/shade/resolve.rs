@@ -135,7 +135,7 @@ impl Band {
                 if x as i32 >= tile.size[0] || (top + y) as i32 >= tile.size[1] {
                     continue;
                 }
-                let at = [(origin[0] + x as i32) as f32, (origin[1] + y as i32) as f32];
+                let at = [origin[0] + x as i32, origin[1] + y as i32];
                 if buffer.solid >> patch & 1 != 0 {
                     batch.set_block(buffer.facets[patch].id, at);
                 } else if !tile.layers.is_empty()
@@ -157,9 +157,17 @@ impl Band {
                     } else if N == 1 && negative(signs) == 0 {
                         batch.set(planes[0], centres(simd, at));
                     } else {
-                        let (ids, groups) = divide(simd, block, &planes, &mut self.shares[block], &mut queue);
-                        batch
-                            .set(ids, if centroid { groups.points(origin, true) } else { centres(simd, at) });
+                        let ids = divide(simd, block, &planes, &mut self.shares[block], &mut queue);
+                        batch.set(
+                            ids,
+                            if centroid {
+                                Groups::new(Groups::<S, N>::pixels(simd, block), &planes, 0)
+                                    .0
+                                    .points(origin, true)
+                            } else {
+                                centres(simd, at)
+                            },
+                        );
                         kinds.mixed |= 1 << block;
                         kinds.gaps |= u64::from(negative(signs) != 0) << block;
                     }
@@ -237,7 +245,7 @@ impl Band {
 }
 
 /// Notes the shares of a mixed block's pixels, and queues all but their first groups. Gives those
-/// groups and their triangles.
+/// groups' triangles.
 #[cfg_attr(optimized, inline(always))]
 fn divide<S: Simd, const N: usize>(
     simd: S,
@@ -245,8 +253,8 @@ fn divide<S: Simd, const N: usize>(
     planes: &[I32<S>; N],
     shares: &mut Stored<2>,
     queue: &mut PairWriter,
-) -> (I32<S>, Groups<S, N>) {
-    let (pixels, mut first) = (Groups::<S, N>::pixels(simd, block), planes[0]);
+) -> I32<S> {
+    let pixels = Groups::<S, N>::pixels(simd, block);
     for run in runs(simd) {
         let (pixels, mut part, mut empty) = (run.ints(&pixels), *planes, I32::splat(simd, 0));
         for (part, plane) in part.iter_mut().zip(planes) {
@@ -254,7 +262,6 @@ fn divide<S: Simd, const N: usize>(
             empty -= *part >> 31;
         }
         let (groups, lanes) = Groups::new(pixels, &part, 0);
-        run.set_ints(&mut first, groups.0);
         run.set(&mut shares.0[0], lanes.select(groups.share(), 0.0));
         run.set(&mut shares.0[1], F32::from_int(empty) * (1.0 / N as f32));
         // Unrolled, the planes stay in registers.
@@ -273,7 +280,7 @@ fn divide<S: Simd, const N: usize>(
             ids = max_int(ids, plane);
         }
     }
-    (ids, Groups(first))
+    ids
 }
 
 #[cfg_attr(optimized, inline(always))]

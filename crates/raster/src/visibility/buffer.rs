@@ -144,6 +144,31 @@ impl DepthBuffer {
         true
     }
 
+    /// The least rectangle around the pixels of `rect` where something no nearer than `nearest` may be seen.
+    #[simd]
+    #[inline(never)]
+    pub(crate) fn exposed<S: Simd>(&mut self, simd: S, rect: Rect, nearest: f32) -> Option<Rect> {
+        let doubtful = rect.patches() & !self.known_to_hide(&[nearest.lanes(simd); 4]);
+        let (mut exposed, closed) = (None::<Rect>, doubtful & !self.open);
+        if closed != 0 {
+            exposed = Some(Rect::around(closed, PATCH, [0; 2]).within(rect));
+        }
+        for patch in SetBits(doubtful & self.open) {
+            let part = rect.within(Rect::patch(patch));
+            if exposed.is_some_and(|exposed| exposed.union(part) == exposed) {
+                continue;
+            }
+            let farthest = self.measure(simd, patch);
+            let pixels = patch_set(each!(k in 0 1 2 3 => farthest[k].le(nearest)))
+                & rect.part_of(Rect::patch(patch)).bits();
+            if pixels != 0 {
+                let part = Rect::around(pixels, 1, Rect::patch(patch).low);
+                exposed = Some(exposed.map_or(part, |exposed| exposed.union(part)));
+            }
+        }
+        exposed
+    }
+
     /// Those of `patches` where something no nearer than a depth for each may be seen.
     #[cfg_attr(optimized, inline(always))]
     pub(crate) fn shows<S: Simd>(&mut self, simd: S, patches: u64, nearest: &PerPatch<S>) -> u64 {

@@ -10,16 +10,23 @@ use crate::geometry::project::{Corners, Homogeneous};
 use crate::geometry::screen::{Rect, TILE};
 use crate::lanes::level::Simd;
 use crate::lanes::vector::{F32, LANES, SetBits};
-use crate::visibility::route::{draw_points, draw_triangles};
+use crate::visibility::points::draw_points;
+use crate::visibility::route::draw_triangles;
 use crate::visibility::tile::{Names, Target};
 
 /// Draws some lanes of a packet.
 #[cfg_attr(optimized, inline(always))]
-pub(crate) fn draw_packet<S: Simd>(simd: S, target: &mut Target, packet: &Packet, lanes: u64) {
+pub(crate) fn draw_packet<S: Simd>(simd: S, target: &mut Target, packet: &Packet, mut lanes: u64) {
+    if target.placed.mesh.corners == 1 && target.coverage == Coverage::Opaque {
+        lanes = draw_points(simd, target, packet, lanes);
+        if lanes == 0 {
+            return;
+        }
+    }
     let clip = Homogeneous::new(simd, target.placed, packet);
     let whole = if target.entry.inside { lanes } else { lanes & clip.inside() };
     if whole != 0 {
-        let names = Names { vertices: &packet.vertices, primitives: &packet.primitives };
+        let names = Names { vertices: packet.vertices.each_ref(), primitives: &packet.primitives };
         draw_corners(simd, target, &clip.divided(), names, whole);
     }
     if whole != lanes {
@@ -36,17 +43,11 @@ fn draw_corners<S: Simd>(simd: S, target: &mut Target, corners: &Corners<S>, nam
     }
 }
 
-/// Lines and points.
+/// Lines and points, as two triangles each.
 #[simd]
 #[inline(never)]
-fn draw_marks<S: Simd>(simd: S, target: &mut Target, corners: &Corners<S>, names: Names, mut lanes: u64) {
-    if target.placed.mesh.corners == 1 && target.coverage == Coverage::Opaque {
-        lanes = draw_points(simd, target, [corners.x[0], corners.y[0], corners.z[0]], names, lanes);
-    }
+fn draw_marks<S: Simd>(simd: S, target: &mut Target, corners: &Corners<S>, names: Names, lanes: u64) {
     for second_half in [false, true] {
-        if lanes == 0 {
-            break;
-        }
         draw_triangles(simd, target, &corners.widened(target.placed.radius, second_half), names, lanes);
     }
 }
@@ -118,7 +119,7 @@ impl Pieces {
             simd,
             target,
             &corners,
-            Names { vertices: &self.vertices, primitives: &self.primitives },
+            Names { vertices: self.vertices.each_ref(), primitives: &self.primitives },
             lanes,
         );
         self.count = 0;

@@ -121,10 +121,15 @@ const PAGE_IDS: usize = 4 * QUARTER;
 const QUARTER: usize = 4 * LANES;
 
 impl Records {
-    /// Starts on a packet, and gives the id that each lane has if the packet's records are pushed.
+    /// Makes the packet that is being drawn known to [`source`](Self::source).
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn begin<S: Simd>(&mut self, simd: S, draw: u32, primitives: &[i32; LANES]) -> I32<S> {
+    pub(crate) fn expect(&mut self, draw: u32, primitives: &[i32; LANES]) {
         self.pending = (draw, *primitives);
+    }
+
+    /// The id that each lane of a packet has if its records are pushed next.
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn next_ids<S: Simd>(&self, simd: S) -> I32<S> {
         let [column, row] = lane_grid::<S, 4>(simd);
         column * 16 + row * 4 + (self.pages.len() * PAGE_IDS) as i32
     }
@@ -167,6 +172,23 @@ impl Records {
 
     pub(crate) fn clear(&mut self) {
         self.pages.clear();
+    }
+
+    /// Loads each lane's vertices.
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn gather_vertices<S: Simd>(
+        &self,
+        simd: S,
+        ids: &[i32; LANES],
+        vertices: &mut [I32<S>; 3],
+    ) -> Option<()> {
+        let windows = Windows::<4>::new(bytemuck::cast_slice(&self.pages).get(3 * QUARTER..)?)?;
+        for run in runs(simd) {
+            let words =
+                columns!(lane => f32x4::load_array_ref(simd, windows.at(run.of(ids)[lane] as u32 as usize)?));
+            each!(k in 0 1 2 => run.set(as_floats(&mut vertices[k]), words[k]));
+        }
+        Some(())
     }
 
     /// Loads each lane's record.

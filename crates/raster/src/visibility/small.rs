@@ -1,14 +1,14 @@
-//! Small triangles and points: one at a time, over the samples in its box.
+//! Small triangles: one at a time, over the samples in its box.
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use crate::geometry::screen::{Rect, Rects, SUBPIXELS, TILE};
+use crate::geometry::screen::{Rect, SUBPIXELS, TILE};
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, I32, LANES, Operand, SetBits, lane_grid};
+use crate::lanes::vector::{F32, I32, LANES, SetBits};
 use crate::visibility::buffer::DepthBuffer;
 use crate::visibility::depth::{DepthTest, Outcome, unless, window_grid, window_rows};
-use crate::visibility::setup::{Setup, WHOLE_TILE};
+use crate::visibility::setup::Setup;
 
 /// Draws triangles in columns of windows.
 #[simd]
@@ -50,40 +50,6 @@ pub(crate) fn draw_boxes<S: Simd>(
                 column += 8;
             }
             outcome.add(test.outcome(lane, true));
-        }
-    }
-    outcome
-}
-
-/// Draws upright rectangles of one depth each, in windows of four by four samples.
-#[simd]
-#[inline(never)]
-pub(crate) fn draw_squares<S: Simd>(
-    simd: S,
-    buffer: &mut DepthBuffer,
-    fixed: &Rects<S>,
-    z: &F32<S>,
-    ids: &I32<S>,
-    lanes: u64,
-) -> Outcome {
-    let (mut outcome, [columns, rows]) = (Outcome::default(), lane_grid::<S, 4>(simd));
-    for (plane, position) in buffer.planes() {
-        let rects = fixed.pixels(Rect::square(position, 1), WHOLE_TILE);
-        for lane in SetBits(lanes & rects.filled()) {
-            let (Rect { low, high }, z) = (rects.lane(lane), z.0[lane % LANES].lanes(simd));
-            let (mut test, [mut x, mut y]) = (DepthTest::new(simd, ids[lane % LANES]), low);
-            loop {
-                let outside = (-columns + (high[0] - x)) | (-rows + (high[1] - y));
-                test.draw(&mut plane.0[y as usize % TILE as usize..][..4], x as usize, unless(outside, z));
-                if x + 4 <= high[0] {
-                    x += 4;
-                } else if y + 4 <= high[1] {
-                    (x, y) = (low[0], y + 4);
-                } else {
-                    break;
-                }
-            }
-            outcome.add(test.outcome(lane, false));
         }
     }
     outcome

@@ -1,18 +1,21 @@
 //! One thread's working memory.
 
+use fearless_simd::prelude::*;
 use nearplane_projection::Viewport;
 
 use crate::geometry::boxes::Entry;
 use crate::geometry::draw::{Coverage, Placed};
 use crate::geometry::samples::Samples;
 use crate::geometry::screen::{Rect, TILE, middle};
+use crate::lanes::gather::prefetch;
+use crate::lanes::level::Simd;
 use crate::lanes::run::Pairs;
-use crate::lanes::vector::LANES;
+use crate::lanes::vector::{F32, I32, LANES, Mask};
 use crate::visibility::buffer::DepthBuffer;
 use crate::visibility::cell::CELLS_ACROSS;
 use crate::visibility::large::Postponed;
 use crate::visibility::layers::Layers;
-use crate::visibility::record::Records;
+use crate::visibility::record::{Record, Records};
 use crate::visibility::ties::Judge;
 
 /// What is visible in one tile of the picture.
@@ -60,9 +63,39 @@ pub(crate) struct Target<'a> {
     pub(crate) judge: &'a dyn Judge,
 }
 
+impl Target<'_> {
+    /// Keeps the records of a packet.
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn keep<S: Simd>(
+        &mut self,
+        names: Names,
+        origin: [F32<S>; 2],
+        planes: [[F32<S>; 3]; 3],
+        front: Mask<S>,
+    ) {
+        let simd = origin[0].simd();
+        self.tile.records.push(&Record {
+            origin,
+            planes,
+            vertices: each!(k in 0 1 2 => I32::load_array_ref(simd, names.vertices[k])),
+            draw: I32::splat(simd, self.entry.draw as i32),
+            primitive: Record::with_facing(I32::load_array_ref(simd, names.primitives), front),
+        });
+    }
+}
+
 /// The vertices and the numbers of sixteen primitives.
 #[derive(Clone, Copy)]
 pub(crate) struct Names<'a> {
-    pub(crate) vertices: &'a [[i32; LANES]; 3],
+    pub(crate) vertices: [&'a [i32; LANES]; 3],
     pub(crate) primitives: &'a [i32; LANES],
+}
+
+impl Names<'_> {
+    /// Many packets are hidden, so these are asked for only when one is about to be drawn.
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn prefetch<S: Simd>(self, simd: S) {
+        each!(k in 0 1 2 => prefetch(simd, self.vertices[k]));
+        prefetch(simd, self.primitives);
+    }
 }
