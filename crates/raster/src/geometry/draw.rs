@@ -31,6 +31,19 @@ pub enum Coverage {
     /// By the shader's alpha. Each sample's nearest 256 layers are blended in the order of their
     /// depth, whatever the order of the draws and the triangles.
     Blend,
+    /// In layers, as for `Blend`. The shader's colour is light that the layer adds, whatever its alpha,
+    /// and [`Shader::passes`](crate::Shader::passes) is what it lets through of each channel.
+    ///
+    /// Over a transparent background, alpha is the mean of what the channels stop, or the colour's
+    /// largest channel if that is more.
+    Glass,
+}
+
+impl Coverage {
+    #[cfg_attr(optimized, inline(always))]
+    pub(crate) fn is_layered(self) -> bool {
+        matches!(self, Self::Blend | Self::Glass)
+    }
 }
 
 /// A mesh to draw, and how.
@@ -98,8 +111,8 @@ impl Purpose {
     pub(crate) fn coverage(self, placed: &Placed) -> Option<Coverage> {
         match (self, placed.coverage) {
             (Self::Hits(_) | Self::Depths, _) if !placed.traced => None,
-            (Self::Depths, Coverage::Blend) => Some(Coverage::Opaque),
-            (Self::Hits(coverage), Coverage::Blend) | (_, coverage) => Some(coverage),
+            (Self::Depths, Coverage::Blend | Coverage::Glass) => Some(Coverage::Opaque),
+            (Self::Hits(coverage), Coverage::Blend | Coverage::Glass) | (_, coverage) => Some(coverage),
         }
     }
 }

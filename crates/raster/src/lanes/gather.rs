@@ -5,7 +5,7 @@ use fearless_simd_macros::simd;
 
 use crate::lanes::level::Simd;
 use crate::lanes::run::runs;
-use crate::lanes::vector::{F32, I32, LANES, Operand};
+use crate::lanes::vector::{F32, I32, LANES};
 
 /// Four vectors from a row of four for each lane of a run: lane `k` of the result's `j`th is element
 /// `j` of row `k`.
@@ -107,6 +107,15 @@ impl<S: Simd> F32<S> {
         rows(self.simd(), table, &[self.clamp(0.0, 16_777_216.0).truncate()], &mut row);
         row[0]
     }
+
+    /// The `N` values of `table` that start at each lane's index, with zeros past its end. Only the
+    /// first 2²⁴ starts can be reached.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn window<const N: usize>(self, table: &[f32]) -> [Self; N] {
+        let mut values = [self; N];
+        windows(self.simd(), table, &self.clamp(0.0, 16_777_216.0).truncate(), &mut values);
+        values
+    }
 }
 
 /// Loads the row of `table` that each lane names, or zeros where there is none, for `K` sets of lanes.
@@ -124,41 +133,62 @@ pub(crate) fn rows<S: Simd, const N: usize, const K: usize>(
     let same =
         K == 3 && ((indices[0] ^ indices[K / 2]) | (indices[0] ^ indices[K - 1])).simd_eq(0).all_true();
     for (indices, out) in indices.iter().zip(&mut *out).take(if same { 1 } else { K }) {
-        for run in runs(simd) {
-            let Some(row) = read_on(simd, table, run.of(indices)) else {
-                one_by_one(table, indices, out);
-                break;
-            };
-            for k in 0..N {
-                run.set(out[k].array_mut(), row[k]);
-            }
-        }
+        load::<S, N, N>(simd, table.as_flattened(), indices, out);
     }
     if same && let [first, second, third] = out.as_mut_slice() {
         (*second, *third) = (*first, *first);
     }
 }
 
-/// The rows for a run. Reading on into the next row makes each a single load, which fails at the
-/// table's end.
+#[simd]
+#[inline(never)]
+fn windows<S: Simd, const N: usize>(simd: S, table: &[f32], indices: &I32<S>, out: &mut [F32<S>; N]) {
+    load::<S, N, 1>(simd, table, indices, out);
+}
+
+/// Loads the `N` values that start at `STEP` times each lane's index.
 #[cfg_attr(optimized, inline(always))]
-fn read_on<S: Simd, const N: usize>(simd: S, table: &[[f32; N]], indices: &[i32]) -> Option<[F32<S>; N]> {
-    let mut out = [0.0.lanes(simd); N];
-    for first in (0..N).step_by(4) {
-        let windows = Windows::<4>::new(table.as_flattened().get(first..)?)?;
-        let four = columns!(lane => f32x4::load_array_ref(simd, windows.at((indices[lane] as u32 as usize).checked_mul(N)?)?));
-        let count = (N - first).min(4);
-        out[first..first + count].copy_from_slice(&four[..count]);
+fn load<S: Simd, const N: usize, const STEP: usize>(
+    simd: S,
+    table: &[f32],
+    indices: &[i32; LANES],
+    out: &mut [F32<S>; N],
+) {
+    if read_on::<S, N, STEP>(simd, table, indices, out).is_none() {
+        one_by_one(table, STEP, indices, out);
     }
-    Some(out)
+}
+
+/// Reading on to a multiple of four values makes each four a single load, which fails at the table's end.
+#[cfg_attr(optimized, inline(always))]
+fn read_on<S: Simd, const N: usize, const STEP: usize>(
+    simd: S,
+    table: &[f32],
+    indices: &[i32; LANES],
+    out: &mut [F32<S>; N],
+) -> Option<()> {
+    for run in runs(simd) {
+        for first in (0..N).step_by(4) {
+            let windows = Windows::<4>::new(table.get(first..)?)?;
+            let four = columns!(lane => {
+                f32x4::load_array_ref(simd, windows.at((run.of(indices)[lane] as u32 as usize).checked_mul(STEP)?)?)
+            });
+            for k in first..N.min(first + 4) {
+                run.set(out[k].array_mut(), four[k - first]);
+            }
+        }
+    }
+    Some(())
 }
 
 #[cold]
 #[inline(never)]
-fn one_by_one<S: Simd, const N: usize>(table: &[[f32; N]], indices: &[i32; LANES], out: &mut [F32<S>; N]) {
+fn one_by_one<S: Simd>(table: &[f32], step: usize, indices: &[i32; LANES], out: &mut [F32<S>]) {
     for (lane, &index) in indices.iter().enumerate() {
-        let row = table.get(index as u32 as usize).unwrap_or(&[0.0; N]);
-        out.iter_mut().zip(row).for_each(|(column, &value)| column.array_mut()[lane] = value);
+        let values = table.get((index as u32 as usize).saturating_mul(step)..).unwrap_or_default();
+        for (k, column) in out.iter_mut().enumerate() {
+            column.array_mut()[lane] = values.get(k).copied().unwrap_or(0.0);
+        }
     }
 }
 
@@ -210,4 +240,27 @@ pub(crate) fn prefetch<S: Simd, T>(simd: S, values: &[T]) {
         x86::prefetch(sse2, values.as_ptr().cast(), size_of_val(values));
     }
     let _ = (simd, values);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lanes::level::SimdLevel;
+
+    #[test]
+    fn tables_give_their_values_and_zeros_past_the_end() {
+        let table = Vec::from_iter((1..=90u8).map(f32::from));
+        let at = |index: usize| table.get(index).copied().unwrap_or(0.0);
+        for level in SimdLevel::ALL.iter().filter_map(|level| level.level()) {
+            for step in [0, 1, 2, 6] {
+                let indices: [f32; LANES] = std::array::from_fn(|lane| (lane * step) as f32);
+                let (window, row) = fearless_simd::dispatch!(level, simd => {
+                    let indices = F32::load(simd, &indices);
+                    (indices.window::<5>(&table).map(F32::to_array), indices.lookup::<3>(table.as_chunks().0).map(F32::to_array))
+                });
+                assert_eq!(window, [0, 1, 2, 3, 4].map(|k| std::array::from_fn(|lane| at(lane * step + k))));
+                assert_eq!(row, [0, 1, 2].map(|k| std::array::from_fn(|lane| at(3 * lane * step + k))));
+            }
+        }
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use fearless_simd::Level;
+use fearless_simd::{Level, dispatch};
 
 mod sealed {
     pub trait Backend: fearless_simd::Simd {}
@@ -40,6 +40,13 @@ impl SimdLevel {
     /// Whether this CPU has the level.
     pub fn is_available(self) -> bool {
         self.level().is_some()
+    }
+
+    /// Runs `work`, which must be marked `#[inline(always)]`, compiled for this level, or for the
+    /// baseline if the CPU lacks it. It is for plain loops that the compiler can vectorize.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
+        dispatch!(self.level().unwrap_or(Level::baseline()), _simd => work())
     }
 
     pub(crate) fn level(self) -> Option<Level> {

@@ -136,6 +136,13 @@ impl<S: Simd> F32<S> {
         Self(self.0.floor())
     }
 
+    /// Runs `work`, which must be marked `#[inline(always)]`, compiled for the instruction set of
+    /// `self`. A large piece of a shader can so be a function that is not inlined.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
+        self.simd().vectorize(work)
+    }
+
     /// The lanes one by one.
     #[cfg_attr(optimized, inline(always))]
     pub fn to_array(self) -> [f32; 16] {

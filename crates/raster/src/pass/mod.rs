@@ -105,6 +105,7 @@ impl Pass {
         if let Some(index) = draws.clone().position_first(|draw| !draw.clip_from_object.is_finite()) {
             return Err(Error::Matrix(index));
         }
+        let glass = draws.clone().any(|draw| draw.coverage == Coverage::Glass);
         let alpha = f32::from(background[3]) / 255.0;
         let [r, g, b, _] = background.map(|value| linear_from_srgb(value) * alpha);
         Ok(Work {
@@ -112,7 +113,7 @@ impl Pass {
             viewport,
             samples,
             placed: draws.map(|draw| Placed::new(draw, viewport)).collect(),
-            finish: Finish { shaders, background, backdrop: [r, g, b, alpha], centroid },
+            finish: Finish { shaders, background, backdrop: [r, g, b, alpha], centroid, glass },
         })
     }
 }

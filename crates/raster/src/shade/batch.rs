@@ -5,7 +5,7 @@
 
 use fearless_simd::{Level, dispatch, prelude::*};
 
-use crate::geometry::draw::Draw;
+use crate::geometry::draw::{Coverage, Draw};
 use crate::lanes::level::Simd;
 use crate::lanes::vector::{F32, I32, LANES, Mask, Stored, lane_grid};
 use crate::shade::fragments::Fragments;
@@ -62,6 +62,9 @@ pub(crate) fn centres<S: Simd>(simd: S, corner: [i32; 2]) -> [F32<S>; 2] {
 pub(crate) trait Shaders: Judge {
     /// Writes RGBA for each batch.
     fn shade(&self, level: Level, records: &Records, batches: &[Batch], colors: &mut [Stored<4>]);
+
+    /// Writes what glass lets through of each channel, and last whether the lane is glass, as 1 or 0.
+    fn passes(&self, level: Level, records: &Records, batch: &Batch, shares: &mut Stored<4>);
 }
 
 impl<T: Shader> Shaders for &[Draw<'_, T>] {
@@ -82,15 +85,26 @@ impl<T: Shader> Shaders for &[Draw<'_, T>] {
                         }
                     }
                 }
-                shade_each_draw(simd, self, &mut fragments, color);
+                for_each_draw::<_, T, false>(simd, self, &mut fragments, color);
             }
+        });
+    }
+
+    fn passes(&self, level: Level, records: &Records, batch: &Batch, shares: &mut Stored<4>) {
+        dispatch!(level, simd => {
+            let mut fragments = Fragments::on_one(simd, records, batch.first, batch.points.load(simd));
+            if !batch.shared {
+                fragments.move_to_many(simd, records, &batch.ids, &batch.points);
+            }
+            for_each_draw::<_, T, true>(simd, self, &mut fragments, shares);
         });
     }
 }
 
-/// Nearly always the lanes share one draw, and one call does.
+/// Asks each lane's shader for its colour, or what it `PASSES`. Nearly always the lanes
+/// share one draw, and one call does.
 #[cfg_attr(optimized, inline(always))]
-fn shade_each_draw<S: Simd, T: Shader>(
+fn for_each_draw<S: Simd, T: Shader, const PASSES: bool>(
     simd: S,
     draws: &[Draw<T>],
     fragments: &mut Fragments<S>,
@@ -107,7 +121,15 @@ fn shade_each_draw<S: Simd, T: Shader>(
             let (all, own) = (vertices.get_or_insert(fragments.record.vertices), Mask::from_bits(simd, own));
             fragments.record.vertices = each!(k in 0 1 2 => all[k] & own.0.to_vector());
         }
-        let shaded = draws[draw as usize].shader.shade(fragments);
+        let draw = &draws[draw as usize];
+        let shaded = if !PASSES {
+            draw.shader.shade(fragments)
+        } else if draw.coverage == Coverage::Glass {
+            let [r, g, b] = draw.shader.passes(fragments);
+            [r, g, b, fragments.splat(1.0)]
+        } else {
+            [fragments.splat(0.0); 4]
+        };
         if left == 0xffff {
             *color = Stored::new(shaded);
         } else {

@@ -24,6 +24,8 @@ pub(crate) struct Finish<'a> {
     /// The same, premultiplied and linear.
     pub(crate) backdrop: [f32; 4],
     pub(crate) centroid: bool,
+    /// Whether any draw is glass.
+    pub(crate) glass: bool,
 }
 
 /// The `k`th cell of a block, in the band that starts at row `top`. A block has one for each sample.
@@ -48,7 +50,7 @@ pub(crate) fn block_ids<S: Simd, const N: usize>(
     ids
 }
 
-/// A block's premultiplied colours, with what each sample still lets through kept apart.
+/// A block's premultiplied colours, from what each sample still lets through of each channel.
 #[simd]
 #[inline(never)]
 pub(crate) fn composite<S: Simd, const N: usize>(
@@ -62,7 +64,8 @@ pub(crate) fn composite<S: Simd, const N: usize>(
         Order { records: &tile.records, judge: finish.shaders },
         [tile.origin[0], tile.origin[1] + top as i32],
     );
-    let (mut through, mut sum) = ([1.0.lanes(simd); N], [0.0.lanes(simd); 4]);
+    let (zero, one) = (0.0.lanes(simd), 1.0.lanes(simd));
+    let (mut through, mut sum, mut covered) = ([[one; N]; 3], [zero; 3], [zero; 3]);
     let (mut batch, mut shaded) = ([Batch::BLANK], [Stored([[0.0; LANES]; 4])]);
     for layer in 0..=MOST_LAYERS {
         let last = layer == MOST_LAYERS || !(0..N).any(|k| tile.layers.covers(cell_of::<N>(top, block, k)));
@@ -90,28 +93,37 @@ pub(crate) fn composite<S: Simd, const N: usize>(
             batch[0].set(planes[sample] | (!lanes.0).to_vector(), groups.points(origin, finish.centroid));
             finish.shaders.shade(simd.level(), &tile.records, &batch, &mut shaded);
             let color = each!(k in 0 1 2 3 => shaded[0].load(simd)[k].clamp(0.0, 1.0));
-            let (alpha, mut weight) = (if last { 1.0.lanes(simd) } else { color[3] }, 0.0.lanes(simd));
-            for other in sample..N {
-                let same = lanes & Mask(planes[other].simd_eq(planes[sample]));
-                let stopped = (same & through[other].gt(OPAQUE)).select(through[other] * alpha, 0.0);
-                (weight, through[other]) = (weight + stopped, through[other] - stopped);
+            let (mut opacity, mut glass) = ([if last { one } else { color[3] }; 3], zero.gt(0.0));
+            if finish.glass && !last {
+                finish.shaders.passes(simd.level(), &tile.records, &batch[0], &mut shaded[0]);
+                let passes = shaded[0].load(simd);
+                glass = passes[3].gt(0.0);
+                opacity = each!(k in 0 1 2 => glass.select(1.0 - passes[k].clamp(0.0, 1.0), opacity[k]));
             }
-            weight = weight * (1.0 / N as f32);
-            sum = [
-                sum[0] + color[0] * weight,
-                sum[1] + color[1] * weight,
-                sum[2] + color[2] * weight,
-                sum[3] + weight,
-            ];
+            for (k, through) in through.iter_mut().enumerate() {
+                let (mut reaching, mut stopped) = (zero, zero);
+                for other in sample..N {
+                    let same =
+                        lanes & Mask(planes[other].simd_eq(planes[sample])) & through[other].gt(OPAQUE);
+                    let (light, lost) =
+                        (same.select(through[other], 0.0), same.select(through[other] * opacity[k], 0.0));
+                    (reaching, stopped, through[other]) =
+                        (reaching + light, stopped + lost, through[other] - lost);
+                }
+                sum[k] = sum[k] + color[k] * (glass.select(reaching, stopped) * (1.0 / N as f32));
+                covered[k] = covered[k] + stopped * (1.0 / N as f32);
+            }
         }
-        let mut most = through[0];
-        for left in through {
+        let mut most = zero;
+        for &left in through.as_flattened() {
             most = most.max(left);
         }
         if last || !most.gt(OPAQUE).any() {
             break;
         }
     }
-    let left = 1.0 - sum[3];
-    Stored::new(each!(k in 0 1 2 3 => sum[k] + left * finish.backdrop[k]))
+    let [r, g, b] = each!(k in 0 1 2 => sum[k] + (1.0 - covered[k]) * finish.backdrop[k]);
+    // Written so, the mean of equal channels is exact.
+    let mean = covered[0] + ((covered[1] - covered[0]) + (covered[2] - covered[0])) * (1.0 / 3.0);
+    Stored::new([r, g, b, (mean + (1.0 - mean) * finish.backdrop[3]).max(r.max(g).max(b).min(1.0))])
 }

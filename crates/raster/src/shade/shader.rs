@@ -21,6 +21,13 @@ pub trait Shader: Sync {
         self.shade(fragments)[3].ge(0.5)
     }
 
+    /// The share of red, green and blue that [glass](crate::Coverage::Glass) lets through, each from
+    /// 0 to 1. By default, none.
+    #[cfg_attr(optimized, inline(always))]
+    fn passes<S: Simd>(&self, fragments: &Fragments<S>) -> [F32<S>; 3] {
+        [fragments.splat(0.0); 3]
+    }
+
     /// Settles a tie in depth: the lower rank wins, then the earlier draw, then the earlier primitive.
     fn rank(&self, primitive: u32) -> u64 {
         let _ = primitive;

@@ -5,7 +5,6 @@ use std::fmt;
 use crate::error::{Error, check_size};
 use crate::lanes::level::Simd;
 use crate::lanes::vector::{F32, Gradient};
-use crate::texture::cutout::keep_coverage;
 use crate::texture::filter::Channels;
 use crate::texture::mipmap::{Atlas, FULL};
 use crate::texture::sampler::Sampler;
@@ -52,20 +51,6 @@ impl Texture {
             color: Channels { atlas, texels: color, squared },
             alpha: alpha.map(|texels| Channels { atlas, texels, squared: false }),
         })
-    }
-
-    /// For a cut-out that keeps alpha from `cutoff` up: scales the alpha of each smaller level so that
-    /// as much of it is kept as of the whole image. Averaged alpha would let leaves and wires fade
-    /// with distance.
-    #[must_use]
-    pub fn cut_at(mut self, cutoff: f32) -> Self {
-        if let Some(alpha) = &mut self.alpha
-            && cutoff > 0.0
-            && cutoff <= 1.0
-        {
-            keep_coverage(&alpha.atlas, &mut alpha.texels, cutoff);
-        }
-        self
     }
 
     /// Linear red, green and blue at `uv`.

@@ -35,7 +35,7 @@ const STRIPS_IN_TASK: usize = 16;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Atlas {
     pub(crate) size: [usize; 2],
-    pub(crate) levels: usize,
+    levels: usize,
     /// Texels in a strip.
     pub(crate) strip_length: usize,
     /// The size and the last level again, as the sampler needs them.
@@ -56,12 +56,12 @@ impl Atlas {
         }
     }
 
-    pub(crate) fn level_size(&self, level: usize) -> [usize; 2] {
+    fn level_size(&self, level: usize) -> [usize; 2] {
         self.size.map(|side| (side >> level).max(1))
     }
 
     /// The column and row of a level's first border texel.
-    pub(crate) fn start(&self, level: usize) -> [usize; 2] {
+    fn start(&self, level: usize) -> [usize; 2] {
         let [width, height] = self.size;
         if level == 0 { [0, 0] } else { [width - (width >> (level - 1)) + GAP * (level - 1), height + 2] }
     }

@@ -1,6 +1,5 @@
 //! Mip levels, sampling and sRGB.
 
-pub(crate) mod cutout;
 pub(crate) mod filter;
 pub(crate) mod image;
 pub(crate) mod mipmap;

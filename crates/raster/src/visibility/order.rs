@@ -60,7 +60,7 @@ pub(crate) fn draw_tile<S: Simd>(
 ) {
     let Stage { viewport, draws, judge } = *stage;
     let key = |(index, entry): (u64, &&Entry)| {
-        let solid = purpose.coverage(&draws[entry.draw as usize])? != Coverage::Blend;
+        let solid = !purpose.coverage(&draws[entry.draw as usize])?.is_layered();
         Some(u64::from(solid) << 63 | (ordered_bits(entry.nearest).max(0) as u64) << 32 | index)
     };
     let mut keys: Vec<u64> = (0..).zip(entries).filter_map(key).collect();
@@ -108,7 +108,7 @@ pub(crate) fn draw_tile<S: Simd>(
 /// Draws the postponed triangles that must come before an entry.
 #[cfg_attr(optimized, inline(always))]
 fn catch_up<S: Simd>(simd: S, tile: &mut Tile, stage: &Stage, entry: &Entry, coverage: Coverage) {
-    let depth = if coverage == Coverage::Blend { f32::NEG_INFINITY } else { entry.nearest };
+    let depth = if coverage.is_layered() { f32::NEG_INFINITY } else { entry.nearest };
     tile.postponed.draw_to(
         simd,
         depth,

@@ -76,7 +76,7 @@ pub(crate) fn draw_triangles<S: Simd>(
     if !opaque {
         let Tile { depth: buffer, records, layers, origin, .. } = &mut *target.tile;
         let mut effect =
-            if target.coverage == Coverage::Blend { Effect::Blend(layers) } else { Effect::Cut(*origin) };
+            if target.coverage.is_layered() { Effect::Blend(layers) } else { Effect::Cut(*origin) };
         if !draw_carefully(simd, buffer, &setup, lanes, &Order { records, judge: target.judge }, &mut effect)
         {
             records.pop();

@@ -48,3 +48,25 @@ fn a_cut_out_is_tested_at_each_sample_and_hides_only_where_it_stays() {
         render(pass(3, 1, Samples::Four), &[leaf.draw(Coverage::Cutout), wall.draw(Coverage::Opaque)]);
     assert_eq!(pixels, [[255, 0, 0, 255], [188, 188, 0, 255], [0, 255, 0, 255]]);
 }
+
+#[test]
+fn glass_adds_its_light_and_tints_what_is_behind_it() {
+    let pane = |light| Thing(Thing::sheet(0.5, -0.5, [0.0; 4]).0, Paint::Tint(light, [0.8, 0.4, 0.0]));
+    let (glass, veil) = (pane([0.1, 0.0, 0.2]), Thing::sheet(0.0, 0.0, [0.0, 0.0, 1.0, 0.5]));
+    let wall = Thing::sheet(-0.9, -0.9, [1.0; 4]);
+    for samples in ALL_SAMPLES {
+        // The glass is in front of the veil on the left, and behind it on the right.
+        let draws = [veil.draw(Coverage::Blend), glass.draw(Coverage::Glass), wall.draw(Coverage::Opaque)];
+        let pixels = render(pass(2, 1, samples), &draws);
+        assert_color(pixels[0], [0.1 + 0.8 * 0.5, 0.4 * 0.5, 0.2], 0.0);
+        assert_color(pixels[1], [0.5 * (0.1 + 0.8), 0.5 * 0.4, 0.5 + 0.5 * 0.2], 0.0);
+
+        // Alone it stops 0.6 on average, unless its light needs more.
+        for (blue, alpha) in [(0.2, 0.6), (0.8, 0.8)] {
+            let pixel =
+                render(pass(1, 1, samples), &[pane([0.1, 0.0, blue as f32]).draw(Coverage::Glass)])[0];
+            assert_color(pixel, [0.1 / alpha, 0.0, blue / alpha], 0.0);
+            assert_eq!(pixel[3], (255.0 * alpha + 0.5) as u8);
+        }
+    }
+}

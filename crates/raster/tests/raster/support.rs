@@ -12,6 +12,8 @@ pub(crate) enum Paint {
     Colors(Vec<[f32; 4]>),
     /// RGBA at each vertex, and a rank for each primitive.
     Ranked(Vec<[f32; 4]>, Vec<u64>),
+    /// The light that it adds, and the share of each channel that it lets through.
+    Tint([f32; 3], [f32; 3]),
     /// A texture, and coordinates at each vertex.
     Map(Box<Texture>, Sampler, Vec<[f32; 2]>),
 }
@@ -21,12 +23,18 @@ impl Shader for Paint {
     fn shade<S: Simd>(&self, fragments: &Fragments<S>) -> [F32<S>; 4] {
         match self {
             Self::Colors(colors) | Self::Ranked(colors, _) => fragments.interpolate(colors),
+            Self::Tint([r, g, b], _) => [*r, *g, *b, 0.0].map(|value| fragments.splat(value)),
             Self::Map(texture, sampler, uvs) => {
                 let uv = fragments.gradient(uvs);
                 let [r, g, b] = texture.sample(*sampler, &uv);
                 [r, g, b, texture.sample_alpha(*sampler, &uv)]
             }
         }
+    }
+
+    #[inline(always)]
+    fn passes<S: Simd>(&self, fragments: &Fragments<S>) -> [F32<S>; 3] {
+        if let Self::Tint(_, passes) = self { *passes } else { [0.0; 3] }.map(|value| fragments.splat(value))
     }
 
     fn rank(&self, primitive: u32) -> u64 {

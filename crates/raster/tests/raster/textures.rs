@@ -115,21 +115,3 @@ fn anisotropy_keeps_stripes_that_run_along_the_footprint() {
         assert!((red - (index / 4 % 2) as f64).abs() < 0.17 && pixel[1].abs_diff(188) < 8, "{pixel:?}");
     }
 }
-
-#[test]
-fn a_cut_out_keeps_its_share_at_a_distance() {
-    let mut random = fastrand::Rng::with_seed(11);
-    let texels = Vec::from_iter((0..128 * 128).map(|_| [9, 9, 9, random.u8(..170)]));
-    let share = |texture: &Texture, side| {
-        let pixels = show(texture, Sampler::default(), [0.0, 1.0], [side; 2]);
-        pixels.iter().filter(|pixel| pixel[3] >= 128).count() as f64 / pixels.len() as f64
-    };
-    let texture = Texture::new(128, 128, &texels, Encoding::Srgb).unwrap();
-    assert!(share(&texture, 32) < 0.01);
-    let texture = texture.cut_at(0.5);
-    for side in [128, 64, 32, 16, 8] {
-        // Texels of equal alpha stay or go together, and the smallest levels have few.
-        let (share, slack) = (share(&texture, side), 0.01 + 3.0 / f64::from(side * side));
-        assert!((share - 42.0 / 170.0).abs() < slack, "{share} at {side}");
-    }
-}
