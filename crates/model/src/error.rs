@@ -84,7 +84,8 @@ pub enum Error {
 pub(crate) type Result<T, E = Fault> = std::result::Result<T, E>;
 
 /// An error that does not know its file yet. Boxed, as it is returned from the innermost loops.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{}", self.detail())]
 pub(crate) struct Fault(Box<(Kind, String)>);
 
 #[derive(Debug)]
@@ -148,8 +149,11 @@ impl Fault {
 
 impl From<io::Error> for Fault {
     fn from(error: io::Error) -> Self {
-        let detail = error.to_string();
-        Self(Box::new((Kind::Io(error), detail)))
+        // An archive gives its own faults in this form.
+        error.downcast().unwrap_or_else(|error| {
+            let detail = error.to_string();
+            Self(Box::new((Kind::Io(error), detail)))
+        })
     }
 }
 

@@ -4,8 +4,10 @@ use std::fmt;
 use std::path::Path;
 
 use crate::error::{Fault, Result};
-use crate::input::Input;
-use crate::text::{Lines, words};
+use crate::foreign;
+use crate::input::{Input, without_gz};
+use crate::off::Keyword;
+use crate::text::{self, Lines, words};
 
 /// A kind of model file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -21,6 +23,14 @@ pub enum Format {
     Gltf,
     /// A bare Draco mesh or point cloud.
     Draco,
+    /// Geomview's object file format.
+    Off,
+    /// The 3D Manufacturing Format.
+    ThreeMf,
+    /// COLLADA 1.4 or 1.5.
+    Collada,
+    /// FBX, binary or ASCII. It is only read with the `fbx` feature.
+    Fbx,
 }
 
 impl fmt::Display for Format {
@@ -31,6 +41,10 @@ impl fmt::Display for Format {
             Self::Ply => "PLY",
             Self::Gltf => "glTF",
             Self::Draco => "Draco",
+            Self::Off => "OFF",
+            Self::ThreeMf => "3MF",
+            Self::Collada => "COLLADA",
+            Self::Fbx => "FBX",
         })
     }
 }
@@ -38,77 +52,96 @@ impl fmt::Display for Format {
 /// How much of a file is looked at.
 const HEAD_BYTES: u64 = 16 << 10;
 
-/// The first bytes of files that are often taken for models, with what to do about each.
-const OTHER_FILES: [(&[u8], &str); 10] = [
-    (b"PK\x03\x04", "a ZIP archive; unpack it, or export it as OBJ, STL, PLY or glTF"),
-    (b"\x1f\x8b\x08", "a gzip archive; unpack it"),
-    (b"Rar!\x1a", "a RAR archive; unpack it"),
-    (b"7z\xbc\xaf", "a 7-Zip archive; unpack it"),
-    (b"Kaydara FBX", "an FBX file; export it as glTF"),
-    (b"; FBX", "an FBX file; export it as glTF"),
-    (b"BLENDER-v", "a Blender file; export it as glTF"),
-    (b"\x89PNG", "a PNG image; give the model's file"),
-    (b"\xff\xd8\xff", "a JPEG image; give the model's file"),
-    (b"\x64\x86", "a compiler's object file; give the model's file"),
-];
-
 impl Format {
-    /// The format that a path's ending stands for, in any letter case. The file is not opened.
+    /// The format that a path's ending stands for, in any letter case and before any `.gz`. The file
+    /// is not opened.
     pub fn from_path(path: &Path) -> Option<Self> {
-        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+        match without_gz(path).extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "obj" => Some(Self::Obj),
             "stl" => Some(Self::Stl),
             "ply" => Some(Self::Ply),
             "gltf" | "glb" => Some(Self::Gltf),
+            "drc" => Some(Self::Draco),
+            "off" => Some(Self::Off),
+            "3mf" => Some(Self::ThreeMf),
+            "dae" => Some(Self::Collada),
+            "fbx" => Some(Self::Fbx),
             _ => None,
-        }
-    }
-
-    pub(crate) fn of_file(input: Input) -> Result<Self> {
-        let (length, head) = (input.open()?.length(), input.head(HEAD_BYTES)?);
-        if head.is_empty() {
-            return Err(Fault::empty("the file is empty"));
-        }
-        if head.starts_with(b"glTF") && head.get(5) == Some(&0) {
-            return Ok(Self::Gltf);
-        }
-        if binary_stl_length(&head) == Some(length) {
-            return Ok(Self::Stl);
-        }
-        if head.starts_with(b"DRACO") && head.get(5).is_some_and(|&major| major < 9) {
-            return Ok(Self::Draco);
-        }
-        if let Some(what) = stand_in(&head) {
-            return Err(Fault::unsupported(format!("this is not a model but {what}")));
-        }
-        if let Some((_, what)) = OTHER_FILES.iter().find(|(magic, _)| head.starts_with(magic)) {
-            return Err(Fault::unsupported(format!("this is {what}")));
-        }
-        match (Self::of_text(&head), Self::from_path(input.path)) {
-            // The header of a binary STL is free text, and may read like anything.
-            (Some(Self::Obj | Self::Gltf), Some(Self::Stl)) if is_binary(&head) => Ok(Self::Stl),
-            (Some(format), _) | (None, Some(format)) => Ok(format),
-            (None, None) => Err(Fault::unsupported(
-                "this is not an OBJ, STL, PLY or glTF file; export it as one of those",
-            )),
         }
     }
 
     fn of_text(head: &[u8]) -> Option<Self> {
         let mut lines = Lines::new(head).ok()?;
-        let mut first = true;
+        let (mut first, mut markup) = (true, false);
         while let Ok(Some(line)) = lines.next() {
+            markup |= first && line.starts_with(b"<");
             let mut words = words(line);
             match words.next()?.to_ascii_lowercase().as_slice() {
+                _ if markup && memchr::memmem::find(line, b"<COLLADA").is_some() => {
+                    return Some(Self::Collada);
+                }
+                _ if markup => {}
                 b"ply" if first => return Some(Self::Ply),
                 b"solid" if first => return Some(Self::Stl),
                 [b'{', ..] if first => return Some(Self::Gltf),
+                b";" if first && words.next() == Some(b"FBX") => return Some(Self::Fbx),
+                b"fbxheaderextension:" => return Some(Self::Fbx),
                 b"mtllib" => return Some(Self::Obj),
-                b"v" if words.next().and_then(crate::text::number).is_some() => return Some(Self::Obj),
+                b"v" if words.next().and_then(text::number).is_some() => return Some(Self::Obj),
+                [b'#', ..] => {}
+                _ if first && Keyword::split(line).is_some() => return Some(Self::Off),
                 _ => first = false,
             }
         }
         None
+    }
+}
+
+/// What a file is.
+pub(crate) enum Content {
+    Model(Format),
+    Gzip,
+    /// An archive, or a 3MF package.
+    Zip,
+}
+
+impl Content {
+    pub(crate) fn of(input: Input) -> Result<Self> {
+        let (length, head) = (input.open()?.length(), input.head(HEAD_BYTES)?);
+        let format = match head.as_slice() {
+            [] => return Err(Fault::empty("the file is empty")),
+            [b'g', b'l', b'T', b'F', _, 0, ..] => Format::Gltf,
+            _ if binary_stl_length(&head) == Some(length) => Format::Stl,
+            [0x1f, 0x8b, 8, ..] => return Ok(Self::Gzip),
+            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => return Ok(Self::Zip),
+            [b'D', b'R', b'A', b'C', b'O', 0..9, ..] => Format::Draco,
+            _ if head.starts_with(b"Kaydara FBX") => Format::Fbx,
+            _ => unmarked(&head, &without_gz(input.path))?,
+        };
+        Ok(Self::Model(format))
+    }
+}
+
+/// The format of a file that has no signature of one that is read.
+fn unmarked(head: &[u8], path: &Path) -> Result<Format> {
+    let (by_text, by_name) = (Format::of_text(head), Format::from_path(path));
+    let other = |what: String| Err(Fault::unsupported(format!("this is {what}")));
+    if let Some(what) = foreign::by_content(head, path) {
+        return other(what);
+    }
+    match (by_text, by_name, foreign::by_name(path), foreign::stand_in(head)) {
+        (Some(Format::Collada), ..) => Ok(Format::Collada),
+        (None, _, Some(what), None | Some(foreign::XML)) => other(what),
+        // What comes before its root element may be long.
+        (_, Some(Format::Collada), _, Some(foreign::XML)) => Ok(Format::Collada),
+        (.., Some(what)) => other(format!("not a model but {what}")),
+        // The header of a binary STL is free text, and may read like anything.
+        (Some(Format::Obj | Format::Gltf | Format::Off), Some(Format::Stl), ..) if is_binary(head) => Ok(Format::Stl),
+        (None, Some(Format::ThreeMf), ..) => Err(Fault::malformed("it is not a ZIP archive, as a 3MF file is")),
+        (Some(format), ..) | (None, Some(format), ..) => Ok(format),
+        (None, None, ..) => other(
+            "not an OBJ, STL, PLY or glTF file, nor FBX, 3MF, COLLADA, OFF or Draco; export it as one of those".into(),
+        ),
     }
 }
 
@@ -126,22 +159,4 @@ pub(crate) fn is_binary(head: &[u8]) -> bool {
         }
     }
     false
-}
-
-/// What a failed download or clone left in place of the file, if that is what this is.
-pub(crate) fn stand_in(head: &[u8]) -> Option<&'static str> {
-    let mut lines = Lines::new(&head[..head.len().min(1024)]).ok()?;
-    let line = lines.next().ok()??.to_ascii_lowercase();
-    if line.starts_with(b"version https://git-lfs") {
-        Some("a Git LFS pointer; run `git lfs pull` to get the file itself")
-    } else if ["<!doctype html", "<html", "<head", "<body", "<!--"]
-        .iter()
-        .any(|tag| line.starts_with(tag.as_bytes()))
-    {
-        Some("an HTML page; download the raw file instead of the page that shows it")
-    } else if line.starts_with(b"<?xml") {
-        Some("an XML document; download or export the file again")
-    } else {
-        None
-    }
 }

@@ -1,7 +1,7 @@
 //! What a reader is given.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::LoadOptions;
 use crate::error::Result;
@@ -28,4 +28,10 @@ impl Input<'_> {
     pub(crate) fn finder(self) -> Finder {
         Finder::new(self.files, self.path)
     }
+}
+
+/// The path that a gzip file would be unpacked to; any other as it is.
+pub(crate) fn without_gz(path: &Path) -> PathBuf {
+    let packed = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("gz"));
+    if packed { path.with_extension("") } else { path.into() }
 }

@@ -1,5 +1,6 @@
-//! Reads OBJ, STL, PLY and glTF files, as they are really exported, into one [`Asset`]: meshes,
-//! a node tree, clips, cameras and lamps. A [`Model`] is its rest pose as one list of meshes.
+//! Reads OBJ, STL, PLY, glTF, FBX, 3MF, COLLADA, OFF and Draco files, as they are really exported,
+//! into one [`Asset`]: meshes, a node tree, clips, cameras and lamps. A [`Model`] is its rest pose as
+//! one list of meshes.
 //!
 //! ```
 //! use nearplane_model::{Model, Topology};
@@ -22,13 +23,19 @@
 //! Loading uses the current [rayon](https://docs.rs/rayon) pool. The result is the same, bit for
 //! bit, on every machine and with any number of threads.
 
+mod angles;
 mod asset;
+mod builder;
 mod choice;
+mod collada;
 mod color;
 mod draco;
 mod error;
+#[cfg(feature = "fbx")]
+mod fbx;
 mod files;
 mod flatten;
+mod foreign;
 mod format;
 mod geometry;
 mod gltf;
@@ -41,7 +48,10 @@ mod mesh;
 mod model;
 mod named;
 mod obj;
+mod off;
 mod options;
+mod packed;
+mod phong;
 mod pipeline;
 mod ply;
 mod progress;
@@ -50,6 +60,8 @@ mod srgb;
 mod stl;
 mod text;
 mod texture;
+mod threemf;
+mod xml;
 
 pub use asset::{Asset, Camera, Clip, Instance, Lamp, LampKind, Lens, Node, Object, Pose, Tree};
 pub use choice::NoSuchName;

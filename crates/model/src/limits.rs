@@ -24,6 +24,10 @@ pub(crate) const NODE_DEPTH: u64 = 10_000;
 pub(crate) const ATTRIBUTE_SETS: u32 = 8;
 /// Bytes in a name that several objects share.
 pub(crate) const SHARED_NAME: usize = 256;
+/// Materials that a scene uses.
+pub(crate) const MATERIALS: u64 = 500_000;
+/// Archives and gzip files, one inside another.
+pub(crate) const WRAPPERS: usize = 4;
 /// Warnings that are kept.
 pub(crate) const WARNINGS: usize = 100;
 
@@ -40,11 +44,20 @@ pub(crate) fn check(count: u64, limit: u64, what: &str) -> Result<()> {
 /// An empty vector with room for `count` items, or an error where the system has no such room.
 pub(crate) fn room_for<T>(count: usize) -> Result<Vec<T>> {
     let mut items = Vec::new();
-    items.try_reserve_exact(count).map_err(|_| {
-        let mebibytes = count.saturating_mul(size_of::<T>()) >> 20;
-        Fault::too_large(format!("it needs another {mebibytes} MiB of memory, which the system refused"))
-    })?;
+    items.try_reserve_exact(count).map_err(|_| no_room::<T>(count))?;
     Ok(items)
+}
+
+/// Makes room for `more` items in a vector whose final length is not known.
+#[inline]
+pub(crate) fn grow<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
+    items.try_reserve(more).map_err(|_| no_room::<T>(items.len().max(more)))
+}
+
+#[cold]
+fn no_room<T>(count: usize) -> Fault {
+    let mebibytes = count.saturating_mul(size_of::<T>()) >> 20;
+    Fault::too_large(format!("it needs another {mebibytes} MiB of memory, which the system refused"))
 }
 
 /// As [`room_for`], filled with `value`.
@@ -121,6 +134,11 @@ impl Expansion {
     /// Real models pack to a fifth or a twentieth, and zeros to a thousandth.
     pub(crate) fn of(packed: u64) -> Self {
         Self { packed, left: packed.saturating_mul(100).saturating_add(128 << 20) }
+    }
+
+    #[cfg(feature = "fbx")]
+    pub(crate) fn left(self) -> u64 {
+        self.left
     }
 
     pub(crate) fn take(&mut self, bytes: u64) -> Result<()> {

@@ -6,12 +6,19 @@ use crate::choice::choose;
 use crate::error::Fault;
 use crate::files::{Disk, Files, Memory};
 use crate::input::Input;
+use crate::packed::Unpacked;
 use crate::report::Report;
 use crate::texture::Source;
-use crate::{Asset, Error, Format, Image, LoadOptions, Map, Material, Model, draco, gltf, obj, ply, stl};
+use crate::{
+    Asset, Error, Format, Image, LoadOptions, Map, Material, Model, collada, draco, gltf, obj, off, ply, stl,
+    threemf,
+};
 
 impl Asset {
     /// Reads a model's file, with the materials and images that it names.
+    ///
+    /// The file may be packed with gzip, or be a ZIP archive that holds the model. A path that goes on
+    /// from an archive's, such as `download.zip/chair.obj`, names one of several.
     ///
     /// # Errors
     ///
@@ -43,7 +50,7 @@ impl Asset {
     /// ```
     pub fn from_bytes(path: impl AsRef<Path>, bytes: Vec<u8>, options: &LoadOptions) -> Result<Self, Error> {
         let path = path.as_ref();
-        let files = Files::new(Memory::new([(path.into(), bytes)], Some(disk(options)?)));
+        let files = Files::new(Memory::new([(path.into(), bytes)], Some(Files::new(disk(options)?))));
         load(Input { path, files: &files, options })
     }
 
@@ -58,7 +65,7 @@ impl Asset {
 }
 
 impl Model {
-    /// Reads an OBJ, STL, PLY, glTF or GLB file, with the materials and images that it names.
+    /// Reads a model's file, as [`Asset::load`] does.
     ///
     /// # Errors
     ///
@@ -86,13 +93,15 @@ fn load(input: Input) -> Result<Asset, Error> {
     }
     let mut report = Report::default();
     report.depends_on(path);
+    let (unpacked, format) = Unpacked::of(input, &mut report)?;
+    let input = Input { path: &unpacked.path, files: &unpacked.files, options };
 
     let decode = |file: &PathBuf| {
         Source::File(files.clone(), file.clone()).decode().map_err(|fault| fault.in_file(file))
     };
     let (asset, texture) =
-        rayon::join(|| read(input, &mut report), || options.texture.as_ref().map(decode).transpose());
-    let mut asset = asset.map_err(|fault| fault.in_file(path))?;
+        rayon::join(|| read(input, format, &mut report), || options.texture.as_ref().map(decode).transpose());
+    let mut asset = asset.map_err(|fault| fault.in_file(input.path))?;
     if let (Some(image), Some(file)) = (texture?, &options.texture) {
         report.depends_on(file);
         if !apply_texture(&mut asset, image) {
@@ -102,20 +111,31 @@ fn load(input: Input) -> Result<Asset, Error> {
     asset.drop_unused_materials();
 
     (asset.warnings, asset.files) = report.finish();
+    unpacked.settle(&mut asset.files).map_err(|fault| fault.in_file(input.path))?;
     if options.strict && !asset.warnings.is_empty() {
         return Err(Error::Strict { warnings: asset.warnings });
     }
     Ok(asset)
 }
 
-fn read(input: Input, report: &mut Report) -> Result<Asset, Fault> {
-    let format = Format::of_file(input)?;
+fn read(input: Input, format: Format, report: &mut Report) -> Result<Asset, Fault> {
     let asset = match format {
         Format::Obj => obj::read(input, report)?,
         Format::Stl => stl::read(input, report)?,
         Format::Ply => ply::read(input, report)?,
         Format::Gltf => gltf::read(input, report)?,
         Format::Draco => draco::read(input, report)?,
+        Format::Off => off::read(input, report)?,
+        Format::ThreeMf => threemf::read(input, report)?,
+        Format::Collada => collada::read(input, report)?,
+        #[cfg(feature = "fbx")]
+        Format::Fbx => crate::fbx::read(input, report)?,
+        #[cfg(not(feature = "fbx"))]
+        Format::Fbx => {
+            let detail =
+                "FBX was left out of this build; build it with the `fbx` feature, or export the file as glTF";
+            return Err(Fault::unsupported(detail));
+        }
     };
     // A reader that has such lists has chosen from them. This refuses the choice for the others.
     let LoadOptions { scene, variant, .. } = input.options;

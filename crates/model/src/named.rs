@@ -6,13 +6,15 @@ use std::path::{Path, PathBuf};
 use crate::error::Result;
 use crate::files::{Disk, Files};
 use crate::input::Input;
-use crate::{Asset, Format, LoadOptions, gltf, obj, ply};
+use crate::packed::Unpacked;
+use crate::report::Report;
+use crate::{Asset, Format, LoadOptions, collada, gltf, obj, ply};
 
 impl Asset {
     /// Every existing file that the model at `path` names, itself or through its material libraries,
     /// whether or not loading would read it. A program that writes beside models can spare these.
     ///
-    /// They are sought as in loading, so within [`LoadOptions::root`]. No geometry is parsed and no
+    /// A model in an archive names none. They are sought as in loading, so within [`LoadOptions::root`]. No geometry is parsed and no
     /// image is opened, but an OBJ is read to its end. A damaged model gives what can still be made out.
     ///
     /// ```
@@ -37,10 +39,21 @@ impl Asset {
 }
 
 fn find(input: Input, found: &mut Vec<PathBuf>) -> Result<()> {
-    match Format::of_file(input).or_else(|fault| Format::from_path(input.path).ok_or(fault))? {
-        Format::Obj => obj::named_files(input, found),
-        Format::Ply => ply::named_files(input, found),
-        Format::Gltf => gltf::named_files(input, found),
-        Format::Stl | Format::Draco => Ok(()),
+    let (files, format) = match Unpacked::of(input, &mut Report::default()) {
+        Ok((unpacked, _)) if unpacked.is_in_archive() => return Ok(()),
+        Ok((unpacked, format)) => (unpacked.files, Some(format)),
+        Err(_) => (input.files.clone(), Format::from_path(input.path)),
+    };
+    let input = Input { files: &files, ..input };
+    match format {
+        Some(Format::Obj) => obj::named_files(input, found),
+        Some(Format::Ply) => ply::named_files(input, found),
+        Some(Format::Gltf) => gltf::named_files(input, found),
+        Some(Format::Collada) => collada::named_files(input, found),
+        #[cfg(feature = "fbx")]
+        Some(Format::Fbx) => crate::fbx::named_files(input, found),
+        #[cfg(not(feature = "fbx"))]
+        Some(Format::Fbx) => Ok(()),
+        Some(Format::Stl | Format::Draco | Format::Off | Format::ThreeMf) | None => Ok(()),
     }
 }

@@ -8,6 +8,7 @@ mod cli;
 mod commands;
 mod destination;
 mod encode;
+mod endings;
 mod inputs;
 mod load;
 mod terminal;
@@ -16,7 +17,9 @@ mod timings;
 #[cfg(feature = "window")]
 mod window;
 
+use std::panic;
 use std::process::ExitCode;
+use std::sync::{Mutex, PoisonError};
 
 use cli::{Cli, Command};
 
@@ -32,13 +35,25 @@ fn main() -> ExitCode {
     let status = Cli::from_arguments().map_or_else(
         |status| status,
         |command| {
-            run(command).unwrap_or_else(|error| {
+            run_quietly(command).unwrap_or_else(|error| {
                 terminal::error(&error);
                 Status::Error
             })
         },
     );
     ExitCode::from(status as u8)
+}
+
+/// A decoder that panics on a damaged file is caught, and the file is named. So a panic is told only
+/// if it ends the command.
+fn run_quietly(command: Command) -> anyhow::Result<Status> {
+    static LAST: Mutex<String> = Mutex::new(String::new());
+    panic::set_hook(Box::new(|info| {
+        *LAST.lock().unwrap_or_else(PoisonError::into_inner) = info.to_string().replace('\n', " ");
+    }));
+    panic::catch_unwind(panic::AssertUnwindSafe(|| run(command))).unwrap_or_else(|_| {
+        anyhow::bail!("this is a fault in nearplane: {}", LAST.lock().unwrap_or_else(PoisonError::into_inner))
+    })
 }
 
 fn run(command: Command) -> anyhow::Result<Status> {

@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::{Entry, Files};
+use percent_encoding::percent_decode_str;
+
+use super::Files;
 use crate::error::show;
 use crate::report::Report;
 use crate::text;
@@ -39,6 +41,12 @@ impl Finder {
         spellings.iter().find_map(|name| self.find_spelled(&name.replace('\\', "/"), &folders))
     }
 
+    /// The same for a URI's path. Exporters do not all escape names, so `100%25.png` may be just that.
+    pub(crate) fn find_escaped(&mut self, uri: &str, referrer: &Path) -> Option<PathBuf> {
+        let name: Vec<u8> = percent_decode_str(uri).collect();
+        self.find(&name, referrer).or_else(|| self.find(uri.as_bytes(), referrer))
+    }
+
     /// Notes that `name` was not found, and says where it was sought.
     pub(crate) fn missed(&self, name: &[u8], referrer: &Path, report: &mut Report) -> String {
         let name = text::decode(text::unquoted(name)).replace('\\', "/");
@@ -63,7 +71,7 @@ impl Finder {
     fn find_spelled(&mut self, name: &str, folders: &[PathBuf]) -> Option<PathBuf> {
         // Two slashes name another computer on Windows, and nothing is fetched from a network.
         let path = Path::new(name);
-        if path.is_absolute() && !name.starts_with("//") && self.is_file(path) {
+        if path.is_absolute() && !name.starts_with("//") && self.files.is_file(path) {
             return Some(path.to_owned());
         }
 
@@ -72,7 +80,9 @@ impl Finder {
         let base = *parts.last()?;
         let ends = (0..parts.len()).filter(|&k| k == 0 || parts.len() - k <= 4).map(|k| parts[k..].to_vec());
         let usual = USUAL_FOLDERS.iter().map(|usual| usual.split('/').chain([base]).collect());
-        ends.chain(usual).find_map(|parts| folders.iter().find_map(|folder| self.follow(folder, &parts)))
+        let found =
+            ends.chain(usual).find_map(|parts| folders.iter().find_map(|folder| self.follow(folder, &parts)));
+        found.or_else(|| self.files.0.anywhere(base))
     }
 
     /// Walks from `folder` to a regular file, in any letter case.
@@ -86,11 +96,7 @@ impl Finder {
                 self.listing(path).get(&part.to_lowercase())?.clone()
             };
         }
-        self.is_file(&path).then_some(path)
-    }
-
-    fn is_file(&self, path: &Path) -> bool {
-        self.files.0.entry(path) == Some(Entry::File)
+        self.files.is_file(&path).then_some(path)
     }
 
     fn listing(&mut self, folder: PathBuf) -> &HashMap<String, PathBuf> {

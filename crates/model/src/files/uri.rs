@@ -20,11 +20,11 @@ impl Resource {
         if uri.get(..5).is_some_and(|scheme| scheme.eq_ignore_ascii_case("data:")) {
             return decode_data_uri(uri).map(Self::Bytes);
         }
-        // Exporters do not all escape names, so `100%25.png` may be just that.
-        let name: Vec<u8> = percent_decode_str(uri.strip_prefix("file://").unwrap_or(uri)).collect();
-        if let Some(path) = finder.find(&name, model).or_else(|| finder.find(uri.as_bytes(), model)) {
+        let escaped = uri.strip_prefix("file://").unwrap_or(uri);
+        if let Some(path) = finder.find_escaped(escaped, model) {
             return Ok(Self::File(path));
         }
+        let name: Vec<u8> = percent_decode_str(escaped).collect();
         Err(if uri.contains("://") && !uri.starts_with("file:") {
             Fault::unsupported(format!(
                 "{} is not fetched from the network; save it beside the model",

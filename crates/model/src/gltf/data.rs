@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::document::{Document, item, meshopt_of};
 use crate::error::{Fault, Result, quote};
 use crate::files::Resource;
-use crate::format;
+use crate::foreign;
 use crate::input::Input;
 use crate::report::Report;
 
@@ -39,7 +39,7 @@ impl Buffers {
                 }
             };
             let (held, claimed) = (bytes.len() as u64, buffer.byte_length.0);
-            match format::stand_in(&bytes) {
+            match foreign::stand_in(&bytes) {
                 Some(what) => Err(Fault::unsupported(format!("{} is {what}", quote(uri)))),
                 None if held < claimed => {
                     Err(Fault::malformed(format!("{} has {held} of its {claimed} bytes", quote(uri))))

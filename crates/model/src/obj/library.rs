@@ -9,10 +9,10 @@ use super::shading;
 use super::syntax::{self, Names};
 use crate::error::{Result, quote};
 use crate::files::{Files, Finder};
-use crate::input::Input;
+use crate::input::{Input, without_gz};
 use crate::report::Report;
 use crate::text::{spellings, split_word, unquoted, words};
-use crate::texture::{Job, Store, TileSets};
+use crate::texture::{Job, Store, TileSets, fit_to_images};
 use crate::{Asset, Material};
 
 pub(super) struct Libraries<'a> {
@@ -171,7 +171,7 @@ impl<'a> Libraries<'a> {
         }
         model.meshes.iter_mut().for_each(|mesh| mesh.material = mesh.material.and_then(|name| numbers[name]));
         model.images = self.tiles.finish(self.store, &mut model.materials, self.model, report)?;
-        shading::fit_to_images(model, &may_be_heights)
+        fit_to_images(&mut model.materials, &mut model.images, &may_be_heights)
     }
 }
 
@@ -198,7 +198,7 @@ pub(super) fn find_libraries<'a>(
 
 /// A model that was renamed along with its library still names the old one.
 pub(super) fn find_namesake(finder: &mut Finder, model: &Path) -> Option<PathBuf> {
-    finder.find(model.with_extension("mtl").file_name()?.as_encoded_bytes(), model)
+    finder.find(without_gz(model).with_extension("mtl").file_name()?.as_encoded_bytes(), model)
 }
 
 /// Whether exporters write this name where there is no material.

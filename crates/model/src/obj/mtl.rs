@@ -8,7 +8,7 @@ use super::map::MapStatement;
 use super::syntax;
 use crate::error::{Fault, Result, quote};
 use crate::files::Files;
-use crate::format;
+use crate::foreign;
 use crate::report::Report;
 use crate::text::{Lines, number, split_word, trim};
 
@@ -68,7 +68,7 @@ const FACTORS: [(&str, usize); 10] = [
 ];
 
 pub(super) fn read(files: &Files, path: &Path, report: &mut Report) -> Result<Vec<Definition>> {
-    if let Some(what) = format::stand_in(&files.read(path, 1024)?) {
+    if let Some(what) = foreign::stand_in(&files.read(path, 1024)?) {
         return Err(Fault::unsupported(format!("this is not an MTL file but {what}")));
     }
     let mut lines = Lines::new(files.open(path)?)?;

@@ -1,9 +1,13 @@
 //! Loads files that the tests write, and checks them against geometry and the specifications.
 
 mod animation;
+mod archives;
 mod bad_input;
+mod collada;
 mod draco;
 mod faces;
+#[cfg(feature = "fbx")]
+mod fbx;
 mod gltf;
 mod gltf_builder;
 mod gltf_dialects;
@@ -17,6 +21,7 @@ mod mutations;
 mod named;
 mod normals;
 mod obj;
+mod off;
 mod options;
 mod oracle;
 mod pieces;
@@ -28,4 +33,5 @@ mod sources;
 mod stl;
 mod support;
 mod text;
+mod threemf;
 mod udim;

@@ -33,7 +33,8 @@ pub(crate) struct Plan {
 impl Plan {
     pub(crate) fn new(args: &RenderArgs) -> anyhow::Result<Self> {
         // Sorted, so that shards agree whatever order a shell's locale gave the files.
-        let mut inputs = inputs::scenes(&args.models, args.flags.scene.merge)?;
+        let mut inputs =
+            inputs::scenes(&args.models, args.flags.scene.merge, &args.formats.clone().unwrap_or_default())?;
         inputs.sort_by(|a, b| a.path.cmp(&b.path));
         let mut flags = args.flags.clone();
         if args.sheet && flags.camera.saved.is_none() {
@@ -58,7 +59,7 @@ impl Plan {
         let needed = inputs.len() > 1 || protect::replaces_any(args, &jobs);
         let named = if needed { protect::named_files(args, &inputs) } else { Vec::new() };
         protect::refuse(args, &inputs, &named, &mut jobs)?;
-        let size = |path: &Path| path.metadata().map_or(0, |metadata| metadata.len());
+        let size = |path: &Path| inputs::on_disk(path).metadata().map_or(0, |metadata| metadata.len());
         let bytes = inputs
             .iter()
             .zip(&named)

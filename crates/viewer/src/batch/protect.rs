@@ -9,7 +9,7 @@ use super::job::Job;
 use crate::claims::Claims;
 use crate::cli::RenderArgs;
 use crate::destination::Destination;
-use crate::inputs::{Input, is_piped};
+use crate::inputs::{Input, is_piped, on_disk};
 
 /// Each file that a job may write, with what it is.
 fn writes(job: &Job, args: &RenderArgs) -> Vec<(Destination, String)> {
@@ -41,7 +41,7 @@ pub(super) fn claim(args: &RenderArgs, inputs: &[Input], jobs: &[Job]) -> anyhow
         .iter()
         .flat_map(Input::paths)
         .filter(|path| !is_piped(path))
-        .for_each(|path| claims.read(path, "a model"));
+        .for_each(|path| claims.read(on_disk(path), "a model"));
     let report = args.check.report.iter().map(|report| (Destination::typed(report), "the report".into()));
     let mut all = jobs.iter().flat_map(|job| writes(job, args)).chain(report);
     all.try_for_each(|(path, what)| claims.write(&path, what)).map_err(|error| match (jobs.len(), args.has_frames()) {

@@ -6,6 +6,7 @@ use std::path::Path;
 use anyhow::bail;
 
 use crate::destination::Destination;
+use crate::endings::ending;
 use crate::inputs::Input;
 
 #[derive(Debug, PartialEq)]
@@ -62,7 +63,7 @@ impl Template {
                     path.push(model.path.file_name().unwrap_or_default())
                 }
                 Piece::Model => path.push(&model.name),
-                Piece::Ending => path.push(model.path.extension().unwrap_or_default()),
+                Piece::Ending => path.push(ending(&model.path)),
                 Piece::View => path.push(view),
                 Piece::Frame(width) => path.push(format!("{frame:0width$}")),
             }
@@ -104,7 +105,7 @@ mod tests {
     use super::*;
 
     fn filled(template: &str, file: &str) -> anyhow::Result<std::path::PathBuf> {
-        let input = crate::inputs::models(&[file.into()])?.remove(0);
+        let input = Input::file(Path::new(file));
         Ok(Template::new(Path::new(template), "{model}.png")?.fill(&input, "top", 7).to_path_buf())
     }
 

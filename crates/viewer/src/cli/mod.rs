@@ -13,6 +13,7 @@ use clap::{Args, Parser, Subcommand};
 use nearplane_render::Tolerance;
 
 use crate::encode::{KINDS, Kind};
+use crate::endings::Endings;
 use crate::{Status, terminal};
 use flags::{Flags, LoadFlags};
 
@@ -91,7 +92,8 @@ pub(crate) enum Command {
 
 #[derive(Debug, Args)]
 pub(crate) struct ViewArgs {
-    /// OBJ, STL, PLY, glTF or GLB files, folders of them, or - for standard input
+    /// OBJ, STL, PLY, glTF, FBX, 3MF, COLLADA, OFF or Draco files, also as .gz or in a .zip; folders of them;
+    /// or - for standard input. a.zip/b.obj names one of several models in an archive
     #[arg(value_name = "MODEL", required = true)]
     pub(crate) models: Vec<PathBuf>,
     #[command(flatten)]
@@ -101,9 +103,14 @@ pub(crate) struct ViewArgs {
 #[derive(Debug, Args)]
 #[command(group = clap::ArgGroup::new("result").required(true).multiple(true))]
 pub(crate) struct RenderArgs {
-    /// OBJ, STL, PLY, glTF or GLB files, folders of them, or - for standard input
+    /// OBJ, STL, PLY, glTF, FBX, 3MF, COLLADA, OFF or Draco files, also as .gz or in a .zip; folders of them;
+    /// or - for standard input. a.zip/b.obj names one of several models in an archive
     #[arg(value_name = "MODEL", required = true)]
     pub(crate) models: Vec<PathBuf>,
+    /// The endings that a folder stands for, such as glb,fbx,zip, or all [default: obj,stl,ply,gltf,glb;
+    /// all for a folder that has none of those]
+    #[arg(long, value_name = "LIST|all", value_parser = Endings::parse)]
+    pub(crate) formats: Option<Endings>,
     /// The picture: png, jpg, webp, bmp, tga, tiff, gif or apng; a folder; or - for standard output.
     /// Every path may hold {model}, {ext}, {view}, {frame} or {frame:4}
     #[arg(short, long, value_name = "OUT", group = "result", help_heading = "Output")]
@@ -188,7 +195,7 @@ pub(crate) struct DiffArgs {
 
 #[derive(Debug, Args)]
 pub(crate) struct InfoArgs {
-    /// An OBJ, STL, PLY, glTF or GLB file
+    /// A model's file, or - for standard input
     pub(crate) model: PathBuf,
     /// Print it as JSON
     #[arg(long)]
@@ -199,7 +206,7 @@ pub(crate) struct InfoArgs {
 
 #[derive(Debug, Args)]
 pub(crate) struct BenchArgs {
-    /// An OBJ, STL, PLY, glTF or GLB file; with --merge, several
+    /// A model's file; with --merge, several
     #[arg(value_name = "MODEL", required = true)]
     pub(crate) models: Vec<PathBuf>,
     /// Frames to time, after two to warm up; the eye turns half a degree for each

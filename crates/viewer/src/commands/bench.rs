@@ -7,6 +7,7 @@ use nearplane_render::Frame;
 
 use crate::cli::BenchArgs;
 use crate::encode::{self, Kind};
+use crate::endings::Endings;
 use crate::load::{self, Purpose};
 use crate::timings::Timings;
 use crate::{Status, inputs, terminal};
@@ -16,7 +17,7 @@ const WARM_UP_FRAMES: u32 = 2;
 pub(crate) fn run(args: &BenchArgs) -> anyhow::Result<Status> {
     args.flags.start()?;
     let output = args.output.as_deref().map(|path| Kind::of(path).map(|kind| (path, kind))).transpose()?;
-    let [input] = &inputs::scenes(&args.models, args.flags.scene.merge)?[..] else {
+    let [input] = &inputs::scenes(&args.models, args.flags.scene.merge, &Endings::Usual)?[..] else {
         bail!("bench times one scene; give one model, or --merge");
     };
     let (settings, loaded) = (args.flags.settings()?, load::scene(input, &args.flags, Purpose::default())?);

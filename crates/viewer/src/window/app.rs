@@ -14,7 +14,7 @@ use super::watch::{Change, Watch};
 use super::worker::{Done, Worker};
 use super::{command, controls};
 use crate::cli::flags::{CameraFlags, Flags};
-use crate::inputs::Input;
+use crate::inputs::{Input, on_disk};
 use crate::load::{self, Loaded, Purpose};
 use crate::{Status, terminal};
 
@@ -174,7 +174,7 @@ impl App {
             }
             Action::Save => {
                 if let Some(model) = &self.model {
-                    let stem = self.path().file_stem().unwrap_or_default().into();
+                    let stem = Input::file(self.path()).name;
                     self.worker.save(model.clone(), self.flags.settings()?, stem);
                     self.saving += 1;
                 }
@@ -212,7 +212,7 @@ impl App {
             return self.load(None);
         };
         let mut files = result.as_ref().map_or_else(
-            |_| self.files[self.index].paths().map(Into::into).collect(),
+            |_| self.files[self.index].paths().map(|path| on_disk(path).into()).collect(),
             |new| new.files.clone(),
         );
         let result = result.and_then(|new| match self.model.as_ref().zip(loading.change) {

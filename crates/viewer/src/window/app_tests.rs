@@ -20,7 +20,7 @@ impl Session {
         let folder = tempfile::tempdir().unwrap();
         files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
         let models =
-            files.iter().map(|file| folder.path().join(file.0)).filter(|path| crate::inputs::is_model(path));
+            files.iter().map(|file| folder.path().join(file.0)).filter(|path| crate::endings::is_model(path));
         let flags = parse("nearplane render a -o b --size 64x48 --shading unlit --view front".split(' '));
         let mut session = Self {
             app: App::new(models.map(|path| Input::file(&path)).collect(), 0, flags),

@@ -2,6 +2,7 @@
 
 mod batches;
 mod errors;
+mod formats;
 mod images;
 #[cfg(unix)]
 mod links;

@@ -15,7 +15,7 @@ use image::ImageFormat;
 pub(super) use opened::{Opened, Stream, damaged};
 
 use crate::error::{Fault, Result};
-use crate::{format, limits};
+use crate::{foreign, limits};
 
 /// Reads an image's header, and checks its size.
 pub(super) fn open(mut stream: Stream<'_>) -> Result<Opened<'_>> {
@@ -51,7 +51,7 @@ pub(super) fn open(mut stream: Stream<'_>) -> Result<Opened<'_>> {
 }
 
 fn unknown(head: &[u8]) -> Fault {
-    Fault::unsupported(match format::stand_in(head) {
+    Fault::unsupported(match foreign::stand_in(head) {
         Some(what) => format!("this is not an image but {what}"),
         None => "this is not a PNG, JPEG, TGA, BMP, TIFF, WebP, GIF, DDS, KTX2 or EXR image; \
                  convert it to one of those"
