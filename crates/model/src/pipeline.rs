@@ -36,6 +36,28 @@ pub(crate) fn run<T: Default + Send>(
     std::mem::replace(&mut joiner.result, Ok(()))
 }
 
+/// As [`run`], for items that are at hand and work that cannot fail.
+pub(crate) fn each<I: Sync, T: Default + Send>(
+    items: &[I],
+    work: impl Fn(&I, &mut T) + Sync,
+    mut join: impl FnMut(&I, &mut T) + Send,
+) {
+    if let [only] = items {
+        let mut result = T::default();
+        work(only, &mut result);
+        return join(only, &mut result);
+    }
+    let mut indices = 0..items.len();
+    _ = run(
+        |(index, _): &mut (usize, T)| Ok(indices.next().map(|next| *index = next).is_some()),
+        |(index, result)| work(&items[*index], result),
+        |(index, result)| {
+            join(&items[*index], result);
+            Ok(())
+        },
+    );
+}
+
 struct Pipeline<'a, T> {
     work: &'a (dyn Fn(&mut T) + Sync),
     /// Shared by all who work on a piece, so that taking it alone waits for them.

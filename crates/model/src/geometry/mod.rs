@@ -2,17 +2,14 @@
 
 mod bounds;
 mod elements;
-mod fans;
 mod normals;
 mod numbering;
 mod polygon;
 mod sides;
-mod smoothing;
 mod sweep;
 mod transform;
 mod vertices;
 mod weld;
-mod winding;
 
 use std::convert::Infallible;
 
@@ -21,9 +18,9 @@ use rayon::prelude::*;
 
 pub(crate) use bounds::{Bounds, Recentered};
 pub(crate) use elements::Elements;
+pub(crate) use normals::FLAT;
 pub(crate) use polygon::Triangulator;
 pub(crate) use sides::separate_sides;
-pub(crate) use smoothing::FLAT;
 pub(crate) use transform::Transform;
 pub(crate) use vertices::clean;
 pub(crate) use weld::{Soup, Welder, weld_vertices};
@@ -40,7 +37,7 @@ const SAME_POLYGON: u8 = 0b1000;
 #[derive(Clone, Default)]
 pub(crate) struct Draft {
     pub(crate) mesh: Mesh,
-    /// Each triangle's smoothing group, [`FLAT`] or [`BY_ANGLE`]. Empty stands for the last.
+    /// Each triangle's smoothing group, or [`FLAT`]. Empty where the crease angle decides.
     pub(crate) groups: Vec<u32>,
     /// Whether its positions are known to be distinct, which saves looking for equal ones.
     pub(crate) welded: bool,

@@ -94,15 +94,11 @@ impl Welder {
         limits::check_room(24 * corners.len())?;
         let (mut welder, mut indices) =
             (Self::with_capacity(corners.len() / 5), limits::room_for(corners.len())?);
-        let mut pieces = corners.chunks(1 << 14);
-        pipeline::run(
-            |(piece, _): &mut (&[[f32; 3]], Soup)| Ok(pieces.next().map(|next| *piece = next).is_some()),
-            |(piece, soup)| soup.refill(piece, |&corner| [corner]),
-            |(_, soup)| {
-                welder.add(soup, &mut indices);
-                Ok(())
-            },
-        )?;
+        pipeline::each(
+            &Vec::from_iter(corners.chunks(1 << 14)),
+            |piece, soup: &mut Soup| soup.refill(piece, |&corner| [corner]),
+            |_, soup| welder.add(soup, &mut indices),
+        );
         Ok((welder.finish(), indices))
     }
 
@@ -135,16 +131,15 @@ fn distinct<K: Hash + Eq>(vertices: &[u32], key: impl Fn(usize) -> K) -> (Vec<u3
 /// list where all differ.
 pub(super) fn number_positions(positions: &[[f32; 3]]) -> (Vec<u32>, usize) {
     // Each task takes the positions whose hashes fall to it, and so finds all of their repeats.
-    let tasks = (positions.len() >> 15).clamp(1, rayon::current_num_threads().min(256));
-    let task_of = |&position: &[f32; 3]| (((position_hash(position) >> 32) * tasks as u64) >> 32) as u8;
-    let owners: Vec<u8> = positions.par_iter().with_min_len(1 << 15).map(task_of).collect();
+    let tasks = (positions.len() >> 15).clamp(1, rayon::current_num_threads().min(usize::from(ALONE)));
+    let owners = owners(positions, tasks);
     let repeats = |task: usize| {
         let own: Vec<u32> = memchr::memchr_iter(task as u8, &owners).map(|vertex| vertex as u32).collect();
         let (numbers, firsts) = distinct(&own, |vertex| position_key(positions[vertex]));
         (numbers, firsts.len())
     };
     let found: Vec<_> = (0..tasks).into_par_iter().map(repeats).collect();
-    let count = found.iter().map(|(_, count)| count).sum();
+    let count = positions.len() - found.iter().map(|(numbers, count)| numbers.len() - count).sum::<usize>();
     if count == positions.len() {
         return (Vec::new(), count);
     }
@@ -153,7 +148,9 @@ pub(super) fn number_positions(positions: &[[f32; 3]]) -> (Vec<u32>, usize) {
         found.iter().map(|(numbers, count)| (numbers.iter(), Vec::with_capacity(*count))).collect();
     let mut next = 0..;
     let number = |&owner: &u8| {
-        let (numbers, renumbered) = &mut lists[usize::from(owner)];
+        let Some((numbers, renumbered)) = lists.get_mut(usize::from(owner)) else {
+            return next.next().unwrap_or(0);
+        };
         let own = numbers.next().map_or(0, |&number| number as usize);
         if own == renumbered.len() {
             renumbered.extend(next.next());
@@ -161,6 +158,25 @@ pub(super) fn number_positions(positions: &[[f32; 3]]) -> (Vec<u32>, usize) {
         renumbered[own]
     };
     (owners.iter().map(number).collect(), count)
+}
+
+/// The task of a position that surely has no equal.
+const ALONE: u8 = u8::MAX;
+
+/// Which of so many tasks each position falls to. A sieve of bits shows that most need none.
+fn owners(positions: &[[f32; 3]], tasks: usize) -> Vec<u8> {
+    let mut sieve = vec![[0u32; 2]; positions.len().div_ceil(4).next_power_of_two()];
+    let mask = sieve.len() - 1;
+    let place = |hash: u64| ((hash >> 5) as usize & mask, 1 << (hash & 31));
+    for (word, bit) in positions.iter().map(|&position| place(position_hash(position))) {
+        let [once, twice] = sieve[word];
+        sieve[word] = [once | bit, twice | once & bit];
+    }
+    let owner = |hash: u64| {
+        let (word, bit) = place(hash);
+        select_unpredictable(sieve[word][1] & bit == 0, ALONE, (((hash >> 32) * tasks as u64) >> 32) as u8)
+    };
+    positions.par_iter().with_min_len(1 << 15).map(|&position| owner(position_hash(position))).collect()
 }
 
 /// Merges the vertices that agree in position, normal, colour and first coordinates.

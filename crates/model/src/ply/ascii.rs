@@ -32,7 +32,12 @@ pub(super) fn read(header: &Header, lines: Lines<File>, layout: Layout) -> Resul
     if reader.gatherer.next().is_some() || !reader.held.is_empty() {
         return Err(cut_short().at_line(lines));
     }
-    Ok(reader.gatherer.finish(reader.surplus.map(|line| format!("line {line}"))))
+    let body = reader.gatherer.finish(reader.surplus.map(|line| format!("line {line}")));
+    match (layout, body.warnings.first()) {
+        // Values that are out of step may still come out even, as faces of no corners.
+        (Layout::Free, Some(warning)) => Err(Fault::malformed(warning)),
+        _ => Ok(body),
+    }
 }
 
 /// One piece of the file.

@@ -27,75 +27,137 @@ struct Values<R> {
 }
 
 impl<R: Read> Values<R> {
+    /// Whatever the quick ways stop at, such as the end of the buffer, is read value by value.
     fn read_all(&mut self, gatherer: &mut Gatherer) -> Result<()> {
         while let Some((element, mut left)) = gatherer.next() {
-            let (mut record, padding) = (Record::default(), plain_padding(element));
+            let (mut record, padding, layout) =
+                (Record::default(), plain_padding(element), Layout::of(element));
             while left > 0 {
-                if let Some(padding) = padding {
-                    left -= self.plain_faces(gatherer, padding, left - 1)?;
-                }
+                let (buffer, most) = (self.source.buffer(), left as usize - 1);
+                let (count, bytes) = match (padding, &layout) {
+                    (Some(padding), _) => plain_faces(buffer, padding, most, self.big_endian, gatherer)?,
+                    (_, Some(layout)) => layout.read(buffer, most, self.big_endian, gatherer),
+                    _ => (0, 0),
+                };
+                self.source.consume(bytes);
+                self.offset += bytes as u64;
+
                 record.read(element, |scalar, slot| self.next(scalar, slot))?;
                 gatherer.add(&record)?;
-                left -= 1;
+                left -= count as u64 + 1;
             }
         }
         Ok(())
     }
 
-    /// Takes up to `most` faces straight from the buffer, while there is nothing odd about them.
-    fn plain_faces(&mut self, gatherer: &mut Gatherer, padding: usize, most: u64) -> Result<u64> {
-        let (mut rest, mut count, vertices) = (self.source.buffer(), 0, gatherer.vertex_count);
-        let vertex = |&bytes: &[u8; 4]| {
-            if self.big_endian { u32::from_be_bytes(bytes) } else { u32::from_le_bytes(bytes) }
-        };
-        while count < most
-            && let [size @ 3..128, after @ ..] = rest
-            && let Some(next) = after.get(4 * usize::from(*size) + padding..)
-        {
-            let corners = after.as_chunks().0[..usize::from(*size)].iter().map(vertex);
-            if corners.clone().any(|corner| corner >= vertices) {
-                break;
-            }
-            gatherer.add_plain_face(corners)?;
-            (rest, count) = (next, count + 1);
-        }
-        let taken = self.source.buffer().len() - rest.len();
-        self.source.consume(taken);
-        self.offset += taken as u64;
-        Ok(count)
-    }
-
     #[inline]
     fn next(&mut self, scalar: Scalar, slot: usize) -> Result<f64> {
-        Ok(match scalar {
-            Scalar::F32 if slot == slot::PACKED => packed(u32::from_le_bytes(self.take()?)),
-            Scalar::I8 => i8::from_le_bytes(self.take()?).into(),
-            Scalar::U8 => u8::from_le_bytes(self.take()?).into(),
-            Scalar::I16 => i16::from_le_bytes(self.take()?).into(),
-            Scalar::U16 => u16::from_le_bytes(self.take()?).into(),
-            Scalar::I32 => i32::from_le_bytes(self.take()?).into(),
-            Scalar::U32 => u32::from_le_bytes(self.take()?).into(),
-            Scalar::I64 => i64::from_le_bytes(self.take()?) as f64,
-            Scalar::U64 => u64::from_le_bytes(self.take()?) as f64,
-            Scalar::F16 => f16::from_le_bytes(self.take()?).into(),
-            Scalar::F32 => f32::from_le_bytes(self.take()?).into(),
-            Scalar::F64 => f64::from_le_bytes(self.take()?),
-        })
+        let (mut bytes, length) = ([0; 8], scalar.bytes() as usize);
+        if let Some(held) = self.source.buffer().first_chunk() {
+            bytes = *held;
+            self.source.consume(length);
+        } else {
+            self.source.read_exact(&mut bytes[..length]).map_err(|error| match error.kind() {
+                io::ErrorKind::UnexpectedEof => cut_short(),
+                _ => error.into(),
+            })?;
+        }
+        self.offset += length as u64;
+        Ok(value(bytes, scalar, slot, self.big_endian))
+    }
+}
+
+/// Where the values that mean something are, in vertices that are all of one length.
+struct Layout {
+    length: usize,
+    fields: Vec<(usize, Scalar, usize)>,
+}
+
+impl Layout {
+    fn of(element: &Element) -> Option<Self> {
+        let mut layout = Self { length: 0, fields: Vec::new() };
+        for &Property { slot, scalar, .. } in &element.properties {
+            layout.fields.extend((slot != slot::IGNORED).then_some((layout.length, scalar, slot)));
+            layout.length += scalar.bytes() as usize;
+        }
+        let has_lists = element.properties.iter().any(|property| property.length.is_some());
+        (element.name == b"vertex" && !has_lists).then_some(layout)
     }
 
-    /// The next bytes, least significant first.
-    #[inline]
-    fn take<const N: usize>(&mut self) -> Result<[u8; N]> {
-        let mut bytes = [0; N];
-        self.source.read_exact(&mut bytes).map_err(|error| match error.kind() {
-            io::ErrorKind::UnexpectedEof => cut_short(),
-            _ => error.into(),
-        })?;
-        self.offset += N as u64;
-        if self.big_endian {
-            bytes.reverse();
+    /// Takes up to `most` vertices from `buffer`. Returns how many, and their bytes.
+    fn read(&self, buffer: &[u8], most: usize, big_endian: bool, gatherer: &mut Gatherer) -> (usize, usize) {
+        let (count, mut record) = (most.min(buffer.len().saturating_sub(8) / self.length), Record::default());
+        for start in (0..count).map(|k| k * self.length) {
+            for &(offset, scalar, slot) in &self.fields {
+                let bytes = buffer[start + offset..].first_chunk().copied().unwrap_or_default();
+                record.scalars[slot] = value(bytes, scalar, slot, big_endian);
+            }
+            gatherer.add_vertex(&record);
         }
-        Ok(bytes)
+        (count, count * self.length)
+    }
+}
+
+/// Takes up to `most` faces from `buffer`, while there is nothing odd about them. Returns how many,
+/// and their bytes.
+fn plain_faces(
+    buffer: &[u8],
+    padding: usize,
+    most: usize,
+    big_endian: bool,
+    gatherer: &mut Gatherer,
+) -> Result<(usize, usize)> {
+    let (mut rest, mut count, mut corners) = (buffer, 0, Vec::new());
+    while let [size @ 3..128, ..] = *rest {
+        // A run of faces of one size.
+        let length = 1 + 4 * usize::from(size) + padding;
+        let faces = rest.chunks_exact(length).take(most - count).take_while(|face| face[0] == size);
+        corners.clear();
+        match size {
+            3 => faces.for_each(|face| corners.extend([1, 5, 9].map(|at| index(&face[at..], big_endian)))),
+            _ => faces.for_each(|face| {
+                corners.extend(face[1..length - padding].chunks(4).map(|at| index(at, big_endian)))
+            }),
+        }
+        let sound =
+            corners.iter().position(|&corner| corner >= gatherer.vertex_count).unwrap_or(corners.len());
+        let run = sound / usize::from(size);
+        gatherer.add_plain_faces(size.into(), &corners[..run * usize::from(size)])?;
+        (rest, count) = (&rest[run * length..], count + run);
+        if run == 0 || sound < corners.len() {
+            break;
+        }
+    }
+    Ok((count, buffer.len() - rest.len()))
+}
+
+#[inline]
+fn index(bytes: &[u8], big_endian: bool) -> u32 {
+    let bytes = bytes.first_chunk().copied().unwrap_or_default();
+    if big_endian { u32::from_be_bytes(bytes) } else { u32::from_le_bytes(bytes) }
+}
+
+/// The value that `bytes` begin with.
+#[inline(always)]
+fn value(bytes: [u8; 8], scalar: Scalar, slot: usize, big_endian: bool) -> f64 {
+    let bits = if big_endian {
+        u64::from_be_bytes(bytes) >> (64 - 8 * scalar.bytes())
+    } else {
+        u64::from_le_bytes(bytes)
+    };
+    match scalar {
+        Scalar::F32 if slot == slot::PACKED => packed(bits as u32),
+        Scalar::I8 => (bits as i8).into(),
+        Scalar::U8 => (bits as u8).into(),
+        Scalar::I16 => (bits as i16).into(),
+        Scalar::U16 => (bits as u16).into(),
+        Scalar::I32 => (bits as i32).into(),
+        Scalar::U32 => (bits as u32).into(),
+        Scalar::I64 => bits as i64 as f64,
+        Scalar::U64 => bits as f64,
+        Scalar::F16 => f16::from_bits(bits as u16).into(),
+        Scalar::F32 => f32::from_bits(bits as u32).into(),
+        Scalar::F64 => f64::from_bits(bits),
     }
 }
 

@@ -111,13 +111,9 @@ impl<'a> Gatherer<'a> {
     #[inline]
     pub(super) fn add(&mut self, record: &Record) -> Result<()> {
         match self.pending.last().map_or(Kind::Other, |(_, kind, _)| *kind) {
-            Kind::Vertices { normals, colors } => {
-                let mesh = &mut self.body.vertices;
-                self.positions.push(DVec3::from_slice(&record.scalars[slot::POSITION..]));
-                mesh.normals.extend(normals.then(|| record.vector(slot::NORMAL)));
-                mesh.colors.extend(colors.map(|kind| record.color(kind)));
-                let [u, v] = record.vector(slot::UV);
-                mesh.uvs.iter_mut().for_each(|set| set.push([u, 1.0 - v]));
+            Kind::Vertices { .. } => {
+                self.add_vertex(record);
+                return Ok(());
             }
             Kind::Faces { .. } if record.indices.len() < 3 => self.faces = self.faces.saturating_add(1),
             Kind::Faces { colors, textures } => self.add_face(record, colors, textures)?,
@@ -137,23 +133,44 @@ impl<'a> Gatherer<'a> {
             }
             Kind::Other => {}
         }
-        self.pass();
+        self.pass(1);
         Ok(())
     }
 
-    /// As `add`, for a face that is nothing but three or more vertices, all in range.
+    /// As `add`, for a record of a `vertex` element, which cannot fail.
     #[inline]
-    pub(super) fn add_plain_face(&mut self, vertices: impl ExactSizeIterator<Item = u32>) -> Result<()> {
-        self.begin_polygon(vertices.len())?;
-        self.body.faces.polygons.corners.extend(vertices);
-        self.pass();
-        Ok(())
+    pub(super) fn add_vertex(&mut self, record: &Record) {
+        if let Some(&(_, Kind::Vertices { normals, colors }, _)) = self.pending.last() {
+            let mesh = &mut self.body.vertices;
+            self.positions.push(DVec3::from_slice(&record.scalars[slot::POSITION..]));
+            if normals {
+                mesh.normals.push(record.vector(slot::NORMAL));
+            }
+            if let Some(kind) = colors {
+                mesh.colors.push(record.color(kind));
+            }
+            if let Some(set) = mesh.uvs.first_mut() {
+                let [u, v] = record.vector(slot::UV);
+                set.push([u, 1.0 - v]);
+            }
+        }
+        self.pass(1);
+    }
+
+    /// As `add`, for faces that are nothing but `size` vertices each, three or more and all in range.
+    pub(super) fn add_plain_faces(&mut self, size: usize, corners: &[u32]) -> Result<()> {
+        let (count, polygons) = (corners.len() / size, &mut self.body.faces.polygons);
+        (0..count as u32).for_each(|k| polygons.push(size as u32, self.faces.saturating_add(k)));
+        polygons.corners.extend(corners);
+        self.faces = self.faces.saturating_add(count as u32);
+        self.pass(count as u64);
+        self.count(count * (size - 2))
     }
 
     #[inline]
-    fn pass(&mut self) {
+    fn pass(&mut self, records: u64) {
         self.pending.pop_if(|(.., left)| {
-            *left -= 1;
+            *left -= records;
             *left == 0
         });
     }
@@ -179,20 +196,15 @@ impl<'a> Gatherer<'a> {
 
     #[inline]
     fn add_polygon(&mut self, indices: &[f64]) -> Result<()> {
-        self.begin_polygon(indices.len())?;
+        limits::check(indices.len() as u64, limits::CORNERS, "corners in a polygon")?;
+        self.count(indices.len() - 2)?;
+        self.body.faces.polygons.push(indices.len() as u32, self.faces);
+        self.faces = self.faces.saturating_add(1);
         for &index in indices {
             let vertex = self.vertex(index)?;
             self.body.faces.polygons.corners.push(vertex);
         }
         Ok(())
-    }
-
-    #[inline]
-    fn begin_polygon(&mut self, corners: usize) -> Result<()> {
-        limits::check(corners as u64, limits::CORNERS, "corners in a polygon")?;
-        self.body.faces.polygons.push(corners as u32, self.faces);
-        self.faces = self.faces.saturating_add(1);
-        self.count(corners - 2)
     }
 
     #[inline]

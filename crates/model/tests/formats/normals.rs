@@ -4,7 +4,7 @@ use std::f32::consts::FRAC_1_SQRT_2;
 use std::fmt::Write;
 
 use nearplane_model::glam::Vec3;
-use nearplane_model::{LoadOptions, Model};
+use nearplane_model::{LoadOptions, Mesh, Model, Topology};
 
 use crate::support::*;
 
@@ -107,6 +107,31 @@ fn the_tip_of_a_cone_with_many_sides_follows_each_side() {
     for (normal, area) in normals_where(&model, |[.., z]| z == 1.0).into_iter().zip(areas(&model)) {
         assert!(Vec3::from(normal).dot(area.normalize().as_vec3()) > 0.98);
     }
+}
+
+/// Large enough for its positions to be matched, and its faces added, by several tasks.
+#[test]
+fn loose_triangles_are_smoothed_as_joined_ones_on_any_number_of_threads() {
+    const SIDE: u32 = 120;
+    let point = |k: u32| [k % SIDE, k / SIDE, k % SIDE / 9 * (k / SIDE % 5 / 4)].map(|x| x as f32);
+    let cells = (0..SIDE * (SIDE - 1)).filter(|k| k % SIDE != SIDE - 1);
+    let indices = Vec::from_iter(cells.flat_map(|k| [k, k + 1, k + SIDE, k + 1, k + SIDE + 1, k + SIDE]));
+    let joined = Mesh::new(Topology::Triangles, (0..SIDE * SIDE).map(point).collect(), indices);
+    let loose = Mesh::new(
+        Topology::Triangles,
+        corners(&joined, &joined.positions),
+        (0..joined.indices.len() as u32).collect(),
+    );
+    let normals = |mesh: &Mesh, threads: usize| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let mesh = pool.install(|| Model::from_meshes(vec![mesh.clone()])).unwrap().meshes.remove(0);
+        corners(&mesh, &mesh.normals)
+    };
+    let expected = normals(&joined, 1);
+    assert_eq!(expected[0], [0.0, 0.0, 1.0]);
+    assert!(
+        expected == normals(&joined, 3) && expected == normals(&loose, 1) && expected == normals(&loose, 3)
+    );
 }
 
 #[test]

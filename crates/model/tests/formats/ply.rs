@@ -212,6 +212,25 @@ fn many_binary_faces_agree_with_their_text() {
 }
 
 #[test]
+fn many_binary_vertices_in_either_byte_order() {
+    let header = ascii("element vertex 20000;short x;uchar flags;double y;float z;ushort s;char t", "");
+    for order in ["little", "big"] {
+        let mut bytes = header.replace("ascii", &format!("binary_{order}_endian")).into_bytes();
+        for k in 0..20_000i16 {
+            let (y, z) = (f64::from(k) / 4.0, f32::from(k) / 8.0);
+            for field in
+                [&(-k).to_le_bytes()[..], &[7], &y.to_le_bytes(), &z.to_le_bytes(), &[0, 255], &[255]]
+            {
+                if order == "big" { bytes.extend(field.iter().rev()) } else { bytes.extend(field) }
+            }
+        }
+        let mesh = load("a.ply", bytes).meshes.remove(0);
+        assert!(mesh.positions.into_iter().eq((0..20_000u16).map(f32::from).map(|k| [-k, k / 4.0, k / 8.0])));
+        assert_eq!(mesh.uvs, [vec![[65_280.0, 2.0]; 20_000]]);
+    }
+}
+
+#[test]
 fn faults_have_their_place() {
     refused("a.ply", ASCII.replace("2 3\n", "2 4\n"), &["line 19", "index 4 is out of range"]);
     refused("a.ply", ASCII.replace("2 3\n", "2\n"), &["line 19", "fewer values"]);

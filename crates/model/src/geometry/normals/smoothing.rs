@@ -5,7 +5,7 @@ use glam::Vec3;
 /// The group of a face that is smoothed with no other.
 pub(crate) const FLAT: u32 = 0;
 /// The group of a face that is smoothed with those within the crease angle of it.
-pub(crate) const BY_ANGLE: u32 = u32::MAX;
+pub(super) const BY_ANGLE: u32 = u32::MAX;
 
 /// With more corners than this, comparing every pair would be slow, and faces are pooled.
 const CROWDED: usize = 96;
