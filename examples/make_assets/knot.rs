@@ -1,4 +1,5 @@
-//! A still life in glTF: a golden knot on a fluted stand, with balls of chrome, lacquer and glass.
+//! A still life in glTF: a golden knot on a fluted stand, with balls of chrome, lacquer, glass and
+//! velvet, and two lamps.
 
 use std::io;
 
@@ -51,12 +52,18 @@ pub(crate) fn glb() -> io::Result<Vec<u8>> {
         material("gold", [1.0, 0.7, 0.28, 1.0], 1.0, 0.2),
         material("porcelain", [0.72, 0.7, 0.66, 1.0], 0.0, 0.4),
         material("chrome", [0.92, 0.93, 0.95, 1.0], 1.0, 0.08),
-        material("lacquer", [0.62, 0.025, 0.02, 1.0], 0.0, 0.18),
-        material("glass", [0.1, 0.55, 0.8, 0.42], 0.3, 0.08),
+        material("lacquer", [0.62, 0.025, 0.02, 1.0], 0.4, 0.45),
+        material("glass", [0.5, 0.85, 0.95, 1.0], 0.0, 0.04),
+        material("velvet", [0.04, 0.01, 0.1, 1.0], 0.0, 0.9),
     ];
     let repeated = json!({ "KHR_texture_transform": { "scale": [48, 1] } });
     materials[1]["normalTexture"] = json!({ "index": 0, "extensions": repeated });
-    (materials[4]["alphaMode"], materials[4]["doubleSided"]) = (json!("BLEND"), json!(true));
+    materials[3]["extensions"] =
+        json!({ "KHR_materials_clearcoat": { "clearcoatFactor": 1, "clearcoatRoughnessFactor": 0.04 } });
+    materials[4]["extensions"] = json!({ "KHR_materials_transmission": { "transmissionFactor": 1 } });
+    materials[4]["doubleSided"] = json!(true);
+    materials[5]["extensions"] =
+        json!({ "KHR_materials_sheen": { "sheenColorFactor": [0.7, 0.45, 1], "sheenRoughnessFactor": 0.5 } });
 
     let things = [
         ("knot", &knot, [0.0, 1.27, 0.0], 1.0),
@@ -64,6 +71,7 @@ pub(crate) fn glb() -> io::Result<Vec<u8>> {
         ("chrome ball", &ball, [-1.0, 0.4, 0.95], 0.4),
         ("lacquer ball", &ball, [0.95, 0.3, -1.0], 0.3),
         ("glass ball", &ball, [1.3, 0.36, 0.05], 0.36),
+        ("velvet ball", &ball, [0.15, 0.24, 1.3], 0.24),
     ];
     let (mut nodes, mut meshes) = (Vec::new(), Vec::new());
     for (index, (name, primitive, place, scale)) in things.into_iter().enumerate() {
@@ -78,8 +86,22 @@ pub(crate) fn glb() -> io::Result<Vec<u8>> {
     // Turned most of the way toward the default view.
     nodes[0]["rotation"] = json!([0.0, turn(0.034).y, 0.0, turn(0.034).x]);
 
+    let lamps = json!([
+        { "name": "spot", "type": "spot", "color": [1, 0.9, 0.75], "intensity": 70, "spot": { "innerConeAngle": 0.25, "outerConeAngle": 0.5 } },
+        { "name": "glow", "type": "point", "color": [0.3, 0.55, 1], "intensity": 30, "range": 9 },
+    ]);
+    for (index, place) in [[0.0, 4.2, 2.6], [3.0, 1.6, -0.6]].into_iter().enumerate() {
+        let (lamp, tilt) = (json!({ "KHR_lights_punctual": { "light": index } }), turn(-0.075));
+        nodes.push(
+            json!({ "translation": place, "rotation": [tilt.y, 0.0, 0.0, tilt.x], "extensions": lamp }),
+        );
+    }
+
+    let layers = ["KHR_materials_clearcoat", "KHR_materials_sheen", "KHR_materials_transmission"];
+    let used = [&layers[..], &["KHR_lights_punctual", "KHR_texture_transform"]].concat();
     Ok(buffer.glb(json!({
-        "extensionsUsed": ["KHR_texture_transform"],
+        "extensionsUsed": used,
+        "extensions": { "KHR_lights_punctual": { "lights": lamps } },
         "scene": 0,
         "scenes": [{ "nodes": Vec::from_iter(0..nodes.len()) }],
         "nodes": nodes,

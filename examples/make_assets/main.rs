@@ -1,10 +1,11 @@
-//! Writes the sample models of assets/: `make_assets FOLDER`.
+//! Writes the sample models and the sky of assets/: `make_assets FOLDER`.
 
 mod gear;
 mod glb;
 mod knot;
 mod manta;
 mod shell;
+mod sky;
 mod surface;
 mod vase;
 
@@ -19,6 +20,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         ("manta.glb", manta::glb()),
         ("gear.stl", gear::stl()),
         ("shell.ply", shell::ply()),
+        ("sky.hdr", sky::hdr()?),
         ("vase.obj", vase::obj().into_bytes()),
         ("vase.mtl", vase::MTL.into()),
         ("vase-glaze.png", vase::glaze()?),

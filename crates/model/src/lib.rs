@@ -73,3 +73,4 @@ pub use mesh::{Mesh, Topology};
 pub use model::Model;
 pub use options::LoadOptions;
 pub use progress::Progress;
+pub use texture::LightImage;

@@ -24,8 +24,43 @@ pub struct Material {
     pub roughness: f32,
     /// Read from the green channel.
     pub roughness_map: Option<Map>,
-    /// Scales a dielectric's reflection; 1 is 4% head-on.
+    /// A dielectric's index of refraction, which sets its reflection; 1.5 is 4% head-on.
+    pub ior: f32,
+    /// Scales a dielectric's reflection.
     pub specular: f32,
+    /// Read from the alpha channel.
+    pub specular_map: Option<Map>,
+    /// Tints a dielectric's reflection head-on.
+    pub specular_color: [f32; 3],
+    /// sRGB colour.
+    pub specular_color_map: Option<Map>,
+    /// The share of light that goes through a dielectric, tinted by the base colour.
+    pub transmission: f32,
+    /// Read from the red channel.
+    pub transmission_map: Option<Map>,
+    /// Set where a reader has lowered alpha to stand in for transmission, for renderers that have
+    /// none: the file's own alpha mode and alpha factor.
+    pub own_alpha: Option<(AlphaMode, f32)>,
+    /// The colour of a cloth's nap; black for none.
+    pub sheen_color: [f32; 3],
+    /// sRGB colour.
+    pub sheen_color_map: Option<Map>,
+    /// From 0 to 1.
+    pub sheen_roughness: f32,
+    /// Read from the alpha channel.
+    pub sheen_roughness_map: Option<Map>,
+    /// How much of a clear coat lies on top, from 0 to 1.
+    pub clearcoat: f32,
+    /// Read from the red channel.
+    pub clearcoat_map: Option<Map>,
+    /// From 0 to 1.
+    pub clearcoat_roughness: f32,
+    /// Read from the green channel.
+    pub clearcoat_roughness_map: Option<Map>,
+    /// The coat's own normals. Without it the coat follows the mesh's.
+    pub clearcoat_normal_map: Option<Map>,
+    /// Scales that map's x and y.
+    pub clearcoat_normal_scale: f32,
     /// Tangent-space normals, with green toward the top of the image.
     pub normal_map: Option<Map>,
     /// Scales the normal map's x and y.
@@ -58,7 +93,24 @@ impl Default for Material {
             metallic_map: None,
             roughness: 0.5,
             roughness_map: None,
+            ior: 1.5,
             specular: 1.0,
+            specular_map: None,
+            specular_color: [1.0; 3],
+            specular_color_map: None,
+            transmission: 0.0,
+            transmission_map: None,
+            own_alpha: None,
+            sheen_color: [0.0; 3],
+            sheen_color_map: None,
+            sheen_roughness: 0.0,
+            sheen_roughness_map: None,
+            clearcoat: 0.0,
+            clearcoat_map: None,
+            clearcoat_roughness: 0.0,
+            clearcoat_roughness_map: None,
+            clearcoat_normal_map: None,
+            clearcoat_normal_scale: 1.0,
             normal_map: None,
             normal_scale: 1.0,
             occlusion_map: None,
@@ -72,16 +124,27 @@ impl Default for Material {
 }
 
 impl Material {
+    /// So many of the [places](Self::maps_mut), the first ones, hold colours. The rest hold numbers.
+    pub(crate) const COLOR_MAPS: usize = 4;
+
     /// Every place for a map.
-    pub(crate) fn maps_mut(&mut self) -> [&mut Option<Map>; 7] {
+    pub(crate) fn maps_mut(&mut self) -> [&mut Option<Map>; 15] {
         [
             &mut self.base_color_map,
+            &mut self.emissive_map,
+            &mut self.specular_color_map,
+            &mut self.sheen_color_map,
             &mut self.alpha_map,
             &mut self.metallic_map,
             &mut self.roughness_map,
             &mut self.normal_map,
             &mut self.occlusion_map,
-            &mut self.emissive_map,
+            &mut self.specular_map,
+            &mut self.transmission_map,
+            &mut self.sheen_roughness_map,
+            &mut self.clearcoat_map,
+            &mut self.clearcoat_roughness_map,
+            &mut self.clearcoat_normal_map,
         ]
     }
 }

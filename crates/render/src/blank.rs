@@ -3,9 +3,22 @@
 use nearplane_model::AlphaMode;
 
 use crate::Cull;
+use crate::scene::Placed;
 use crate::shot::Shot;
 
 impl Shot<'_> {
+    /// For a frame with no light: the reason that it is black, unless some of it shows without light.
+    pub(crate) fn why_dark(&self) -> Option<&'static str> {
+        let shines = |placed: Placed| {
+            let material = &placed.finish().material;
+            material.unlit
+                || material.emissive != [0.0; 3]
+                || (!placed.part().is_surface() && placed.mesh().normals.is_empty())
+        };
+        let dark = self.settings.is_lit() && !self.scene.within(&[]).into_iter().any(shines);
+        dark.then_some("there is no light: no studio, no environment and no lamp of the file")
+    }
+
     /// `seen` says that some of the model was shaded.
     pub(crate) fn why_blank(&self, seen: bool) -> &'static str {
         let (settings, camera, stage) = (self.settings, self.camera, self.scene.whole_stage());

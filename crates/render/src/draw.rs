@@ -3,14 +3,14 @@
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use nearplane_raster::linear_from_srgb;
+use nearplane_raster::{Coverage, linear_from_srgb};
 
-use crate::glam::DMat4;
 use crate::guides::Axes;
 use crate::item::{Item, draws};
 use crate::light::{Ground, Lighting};
-use crate::look::Look;
+use crate::look::{Look, Skybox};
 use crate::shot::Shot;
+use crate::surface::Surface;
 use crate::trace::{LEAST_ALPHA, spot};
 use crate::{Error, Frame, Scene, Settings, Trace};
 
@@ -57,12 +57,12 @@ impl Scene {
 
 fn draw(shot: &Shot, frame: &mut Frame, trace: Option<&mut Trace>, start: Instant) -> Result<Stats, Error> {
     let (settings, lighting) = (shot.settings, Lighting::new(shot)?);
-    let ground =
-        (lighting.shadow_map.is_some() || settings.grid).then(|| Ground::new(shot, &lighting)).transpose()?;
+    let (ground, skybox) = (Ground::new(shot)?, Skybox::new(shot, &lighting)?);
     let axes = settings.axes.then(|| Axes::new(&shot.camera, shot.viewport)).transpose()?;
 
     let mut items = model_items(shot, &lighting)?;
     items.extend(ground.as_ref().map(|ground| ground.item(shot).map(Look::Ground)));
+    items.extend(skybox.as_ref().map(|skybox| skybox.item().map(Look::Skybox)));
     items.extend(axes.as_ref().map(|axes| axes.item().map(Look::Guide)));
     let prepared = start.elapsed();
 
@@ -75,8 +75,14 @@ fn draw(shot: &Shot, frame: &mut Frame, trace: Option<&mut Trace>, start: Instan
         None => pass.draw(&draws, pixels)?,
     };
     let seen = shot.seen.load(Ordering::Relaxed);
-    let blank = !seen || frame.pixels().iter().all(|&pixel| pixel == settings.background);
-    frame.blank_reason = blank.then(|| shot.why_blank(seen));
+    // From the middle on, the search ends at once for most pictures.
+    let (top, bottom) = frame.pixels().split_at(frame.pixels().len() / 2);
+    let blank = !seen || bottom.iter().chain(top).all(|&pixel| pixel == settings.background);
+    frame.blank_reason = if blank {
+        Some(shot.why_blank(seen))
+    } else {
+        lighting.is_dark().then(|| shot.why_dark()).flatten()
+    };
     Ok(Stats {
         lighting: prepared,
         binning: stats.binning,
@@ -89,8 +95,13 @@ fn draw(shot: &Shot, frame: &mut Frame, trace: Option<&mut Trace>, start: Instan
 fn model_items<'a>(shot: &'a Shot, lighting: &'a Lighting) -> Result<Vec<Item<'a, Look<'a>>>, Error> {
     let settings = shot.settings;
     if !settings.wireframe {
-        return Ok(shot
-            .items(shot.viewport, LEAST_ALPHA, |item| item.map(|surface| Look::Surface(surface, lighting))));
+        let item = |item: Item<'a, Surface<'a>>| {
+            let is_glass =
+                settings.is_lit() && item.shader.finish.is_glass() && item.shader.placed.part().is_surface();
+            let coverage = if is_glass { Coverage::Glass } else { item.coverage };
+            Item { coverage, ..item.map(|surface| Look::Surface(surface, lighting)) }
+        };
+        return Ok(shot.items(shot.viewport, LEAST_ALPHA, item));
     }
     let ink = settings.color.map_or([settings.contrast(); 3], |color| color.map(linear_from_srgb));
     let nearer = shot.pulled_nearer();
@@ -99,7 +110,7 @@ fn model_items<'a>(shot: &'a Shot, lighting: &'a Lighting) -> Result<Vec<Item<'a
         if !placed.part().is_surface() {
             return Ok(item.map(|surface| Look::Surface(surface, lighting)));
         }
-        let matrix = nearer * DMat4::from(placed.world_from_part());
+        let matrix = nearer.clip_from(placed.world_from_part().into());
         Ok(Item {
             width: settings.line_width,
             ..Item::guide(placed.part().edges()?, Look::Ink(ink, shot), matrix)

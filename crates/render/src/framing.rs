@@ -4,10 +4,16 @@ use nearplane_projection::{Aim, Camera, Error as CameraError, Frustum, Orbit, Vi
 
 use crate::glam::{DVec2, DVec3};
 use crate::scene::{GROUND_REACH, Stage};
-use crate::{Error, Lens, Scene, Settings, View};
+use crate::{Error, Lens, Lights, Scene, Settings, View};
 
 /// How much of the picture's width or height a fitted model takes.
 const FILL: f64 = 0.86;
+
+/// The same with its shadow, whose soft edge is margin enough.
+const FILL_WITH_SHADOW: f64 = 0.93;
+
+/// How far that edge shows past the shadow, in radii of the model.
+const SHADOW_EDGE: f64 = 0.08;
 
 /// The nearest plane, as a share of the scene's size. Float depth loses nothing to a small one.
 const NEAREST: f64 = 1e-5;
@@ -15,7 +21,7 @@ const NEAREST: f64 = 1e-5;
 impl Scene {
     /// The camera that [`render`](Self::render) uses with these settings.
     pub fn camera(&self, settings: &Settings) -> Result<Camera, Error> {
-        self.frame_view(settings, |direction| self.stage().support(direction))
+        self.frame_view(settings, false, |direction| self.stage().support(direction))
     }
 
     /// The cameras of `frames` equal steps about the up axis, counter-clockwise as seen from above.
@@ -26,7 +32,7 @@ impl Scene {
         let (view, up) = (&settings.view, self.up_axis(&settings.view));
         let (stage, exact) = (self.stage(), self.exact_camera(settings)?);
         let pivot = exact.map(|camera| camera.target()).or(view.target).unwrap_or(stage.centre);
-        let first = self.frame_view(settings, |direction| stage.swept_support(pivot, up, direction))?;
+        let first = self.frame_view(settings, true, |direction| stage.swept_support(pivot, up, direction))?;
         let turned = |frame| first.turned(pivot, up, 360.0 * f64::from(frame) / f64::from(frames));
         Ok((0..frames).map(turned).collect::<Result<_, _>>()?)
     }
@@ -43,7 +49,12 @@ impl Scene {
         }
     }
 
-    fn frame_view(&self, settings: &Settings, support: impl Fn(DVec3) -> f64) -> Result<Camera, Error> {
+    fn frame_view(
+        &self,
+        settings: &Settings,
+        turns: bool,
+        support: impl Fn(DVec3) -> f64,
+    ) -> Result<Camera, Error> {
         let (viewport, stage) = (settings.viewport()?, self.stage());
         let view = &View { camera: self.exact_camera(settings)?, ..settings.view };
         let up = self.up_axis(view);
@@ -66,8 +77,18 @@ impl Scene {
                 let (azimuth, elevation) = view.side.angles();
                 (orbit.azimuth, orbit.elevation) = (azimuth + view.azimuth, elevation + view.elevation);
                 let start = orbit.camera(frustum(view, viewport, stage.radius)?)?;
-                let fitted =
-                    start.fit(support, FILL, if view.target.is_some() { Aim::Keep } else { Aim::Centre })?;
+                let aim = if view.target.is_some() { Aim::Keep } else { Aim::Centre };
+                let mut fitted = start.fit(&support, FILL, aim)?;
+                if let Some(shadow) = self
+                    .shadow_support(settings, &start, turns, &support)?
+                    .filter(|shadow| !shows(&fitted, shadow))
+                {
+                    fitted = start.fit(
+                        |direction| support(direction).max(shadow(direction)),
+                        FILL_WITH_SHADOW,
+                        aim,
+                    )?;
+                }
                 if matches!(view.lens, Lens::Planes(_)) {
                     fitted.with_frustum(start.frustum())
                 } else {
@@ -77,6 +98,40 @@ impl Scene {
         };
         Ok(camera.with_frustum(depth_range(stage, &camera, view)?.zoomed(view.zoom)?))
     }
+
+    /// The support function of the shadow on the ground, if a camera like this one sees one.
+    fn shadow_support<'a>(
+        &self,
+        settings: &Settings,
+        camera: &Camera,
+        turns: bool,
+        support: &'a impl Fn(DVec3) -> f64,
+    ) -> Result<Option<impl Fn(DVec3) -> f64 + 'a>, Error> {
+        let up = self.up_axis(&settings.view);
+        if !settings.casts_shadows() || camera.axes()[2].dot(up) < 0.0 {
+            return Ok(None);
+        }
+        let (floor, edge) = (-support(-up), SHADOW_EDGE * self.stage().radius);
+        // Only the studio's light turns with the camera. Any other shadow comes to lie every way.
+        let (lean, sweeps) = (
+            self.shadow_lean(settings, camera.axes())?.unwrap_or_default(),
+            turns && settings.lights() != Lights::Studio,
+        );
+        Ok(Some(move |direction: DVec3| {
+            let level = direction.reject_from_normalized(up);
+            let loss =
+                direction.dot(up) + if sweeps { -level.length() * lean.length() } else { level.dot(lean) };
+            support(direction - up * loss) + floor * loss + edge * level.length()
+        }))
+    }
+}
+
+/// Whether a shape is within a camera's four sides.
+fn shows(camera: &Camera, support: &impl Fn(DVec3) -> f64) -> bool {
+    let matrix = camera.clip_from_world();
+    let sides =
+        [0, 1].into_iter().flat_map(|axis| [1.0, -1.0].map(|sign| matrix.row(axis) * sign - matrix.row(3)));
+    sides.map(|side| side / side.truncate().length()).all(|side| support(side.truncate()) + side.w <= 0.0)
 }
 
 /// The camera's frustum between the planes that the view asks for, or that hold the scene.

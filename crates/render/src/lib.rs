@@ -33,8 +33,10 @@
 //! An unoptimised build draws the same pixels, far more slowly. For quick tests, put
 //! `opt-level = 1` under `[profile.dev.package."*"]` in your `Cargo.toml`.
 
+mod bearings;
 mod blank;
 mod draw;
+mod environment;
 mod error;
 mod file_camera;
 mod framing;
@@ -47,21 +49,24 @@ mod once;
 mod picture;
 mod probe;
 mod scene;
+mod seams;
 mod settings;
 mod shot;
 mod sight;
 mod surface;
+mod table;
 mod trace;
 mod vector;
 mod view;
 
 pub use draw::Stats;
+pub use environment::Environment;
 pub use error::Error;
 pub use nearplane_model as model;
 pub use nearplane_projection::{self as projection, glam};
 pub use nearplane_raster::{Cull, Samples, SimdLevel};
 pub use picture::{Difference, Frame, Tolerance, write_file};
 pub use scene::Scene;
-pub use settings::{Settings, Shading};
+pub use settings::{Lights, Settings, Shading};
 pub use trace::{Surfaces, Trace};
 pub use view::{Lens, Side, View};

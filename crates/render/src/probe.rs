@@ -86,7 +86,7 @@ impl Probe {
 }
 
 impl Meeting<'_> {
-    pub(crate) fn point(&self) -> DVec3 {
+    fn point(&self) -> DVec3 {
         self.start + self.ray * self.depth
     }
 

@@ -3,13 +3,13 @@
 use nearplane_projection::Camera;
 use nearplane_raster::{Cull, Pass, Samples, SimdLevel, Viewport};
 
-use crate::{Error, View};
+use crate::{Environment, Error, View};
 
 /// How surfaces are coloured.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Shading {
-    /// glTF's metallic-roughness model under studio lights, tone mapped.
+    /// glTF's metallic-roughness model under the settings' lights, tone mapped.
     #[default]
     Studio,
     /// `base * (0.2 + 0.8 d) + 0.15 d^32`, where `d` is how squarely the surface faces the camera.
@@ -18,6 +18,18 @@ pub enum Shading {
     Unlit,
     /// The normal in the file's own axes, as the sRGB colour `(n + 1) / 2`.
     Normals,
+}
+
+/// What lights [`Shading::Studio`], beside an environment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Lights {
+    /// A key light that goes with the camera, and a room unless there is an environment.
+    Studio,
+    /// The files' own lamps.
+    File,
+    /// Nothing.
+    None,
 }
 
 /// Everything about a picture but the model. Start from [`new`](Self::new) and set fields.
@@ -43,6 +55,14 @@ pub struct Settings {
     pub color: Option<[u8; 3]>,
     /// Stops by which [`Shading::Studio`] is brightened.
     pub exposure: f32,
+    /// `None` is the studio, or no lights if there is an environment.
+    pub lights: Option<Lights>,
+    /// The light from all around. It stays with the model, with its +Y along the up axis.
+    pub environment: Option<Environment>,
+    /// Degrees to turn it about the up axis, counter-clockwise as seen from above.
+    pub environment_rotation: f64,
+    /// Whether it is shown in place of the background.
+    pub skybox: bool,
     /// Whether each triangle is shaded by its own normal.
     pub flat: bool,
     /// Whether [`Shading::Studio`] casts soft shadows, on the model and on a ground below it.
@@ -81,6 +101,10 @@ impl Settings {
             background: [0x4a, 0x4f, 0x58, 0xff],
             color: None,
             exposure: 0.0,
+            lights: None,
+            environment: None,
+            environment_rotation: 0.0,
+            skybox: false,
             flat: false,
             shadows: false,
             ambient_occlusion: false,
@@ -103,6 +127,23 @@ impl Settings {
         let [width, height] = self.size;
         let viewport = Viewport::new(width, height).ok().filter(|_| width.max(height) <= Pass::MAX_SIDE);
         Ok(viewport.ok_or(nearplane_raster::Error::Size(width, height))?)
+    }
+
+    pub(crate) fn lights(&self) -> Lights {
+        self.lights.unwrap_or(if self.environment.is_some() { Lights::None } else { Lights::Studio })
+    }
+
+    /// Whether surfaces are drawn, and lit.
+    pub(crate) fn is_lit(&self) -> bool {
+        self.shading == Shading::Studio && !self.wireframe
+    }
+
+    pub(crate) fn casts_shadows(&self) -> bool {
+        self.is_lit() && self.shadows
+    }
+
+    pub(crate) fn shows_sky(&self) -> bool {
+        self.skybox && self.environment.is_some()
     }
 
     pub(crate) fn pass(&self, viewport: Viewport) -> Pass {

@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use nearplane_projection::{Camera, Viewport};
 use nearplane_raster::{F32, Simd, linear_from_srgb};
 
-use crate::glam::{DVec3, Vec3};
-use crate::scene::Stage;
+use crate::glam::{DVec2, DVec3, Vec3};
+use crate::scene::{Aabb, Stage};
 use crate::vector::V3;
 use crate::{Error, Scene, Settings};
 
@@ -55,6 +55,31 @@ impl<'a> Shot<'a> {
             color: settings.color.map(|color| color.map(linear_from_srgb).into()),
             seen: AtomicBool::new(false),
         })
+    }
+
+    /// The height of a pixel at a distance from the camera.
+    pub(crate) fn pixel_size(&self, distance: f64) -> f64 {
+        let (frustum, rows) = (self.camera.frustum(), f64::from(self.viewport.height()));
+        let [_, _, bottom, top, near, _] = frustum.planes();
+        (top - bottom).abs() / rows
+            * if frustum.is_orthographic() { 1.0 } else { distance.max(-near) / -near }
+    }
+
+    /// The least and the greatest pixel position that a box can cover, unless it is out of view.
+    pub(crate) fn cover(&self, bounds: &Aabb) -> Option<[DVec2; 2]> {
+        let size = DVec2::new(self.viewport.width().into(), self.viewport.height().into());
+        let pixels =
+            bounds.corners().map(|corner| Some(self.camera.project(self.viewport, corner)?.truncate()));
+        let [low, high] = match pixels.iter().flatten().count() {
+            0 => return None,
+            8 => pixels
+                .into_iter()
+                .flatten()
+                .fold([DVec2::MAX, DVec2::MIN], |[low, high], pixel| [low.min(pixel), high.max(pixel)]),
+            // It reaches behind the eye.
+            _ => [DVec2::ZERO, size],
+        };
+        Some([low.max(DVec2::ZERO), high.min(size)]).filter(|[low, high]| low.cmple(*high).all())
     }
 
     /// The unit vector from what a pixel shows toward the eye.

@@ -3,8 +3,9 @@
 use nearplane_model::{Mesh, Topology};
 use nearplane_raster::{F32, Fragments, Gradient, Mask, Shader, Simd};
 
+use crate::Shading;
 use crate::glam::{DAffine3, DMat3, DVec3, Vec3};
-use crate::material::{Finish, Layer};
+use crate::material::{COLOR_ANISOTROPY, Finish, Layer};
 use crate::scene::Placed;
 use crate::shot::Shot;
 use crate::vector::V3;
@@ -141,7 +142,12 @@ impl<'a, S: Simd> Point<'a, S> {
             color = color * V3::new([r, g, b]);
         }
         if let Some(layer) = &finish.base_color {
-            color = color * self.sample(layer);
+            let (mut sampler, mut uv) = (layer.sampler, self.uv(layer));
+            if self.surface.shot.settings.shading == Shading::Studio {
+                sampler.anisotropy = COLOR_ANISOTROPY;
+                uv = if let Some(seams) = &finish.seams { seams.narrow(uv) } else { uv };
+            }
+            color = color * V3::new(layer.texture.sample(sampler, &uv));
         }
         color
     }

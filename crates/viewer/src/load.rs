@@ -6,9 +6,9 @@ use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, anyhow, bail, ensure};
-use nearplane_render::Scene;
 use nearplane_render::glam::DMat4;
 use nearplane_render::model::{self, Asset, LoadOptions, Progress, Topology};
+use nearplane_render::{Lights, Scene};
 
 use crate::cli::flags::{Flags, SceneFlags};
 use crate::inputs::{Input, is_piped};
@@ -52,6 +52,14 @@ pub(crate) fn asset(path: &Path, options: &LoadOptions) -> anyhow::Result<Asset>
     watched(&Input::file(path).title(), options, |options| read(path, options))
 }
 
+/// The files that an input and the flags name, whether or not they are read.
+pub(crate) fn named_files(input: &Input, flags: &Flags) -> Vec<PathBuf> {
+    let options = flags.load.options();
+    let own =
+        input.paths().filter(|path| !is_piped(path)).flat_map(|path| Asset::named_files(path, &options));
+    own.chain([&flags.load.texture, &flags.light.environment].into_iter().flatten().cloned()).collect()
+}
+
 /// Does `work` with options through which a terminal can show how far it is.
 fn watched<T>(title: &str, options: &LoadOptions, work: impl FnOnce(&LoadOptions) -> T) -> T {
     let (mut options, progress) = (options.clone(), Progress::default());
@@ -81,6 +89,9 @@ fn prepared(input: &Input, options: &LoadOptions, flags: &Flags, purpose: Purpos
     let mut scene =
         Scene::merge(assets.into_iter().zip(input.paths()).map(prepare).collect::<Result<Vec<_>, _>>()?)?;
     let mut warnings = arrange(&mut scene, input, &flags.scene, purpose).with_context(|| input.title())?;
+    if flags.light.lights == Some(Lights::File) {
+        warnings.extend(scene.lamp_faults().iter().map(|fault| format!("{}: {fault}", input.title())));
+    }
     if flags.load.strict && !warnings.is_empty() {
         bail!("{}; --strict makes warnings errors", warnings.join("; "));
     }

@@ -47,6 +47,10 @@ pub struct Asset {
     pub scenes: Vec<String>,
     /// The names of its sets of materials.
     pub variants: Vec<String>,
+    /// The extensions that the file uses and that are drawn only in part.
+    pub approximated: Vec<String>,
+    /// Those that are not drawn at all.
+    pub ignored: Vec<String>,
     /// What was missing or had to be guessed, each naming its file and place.
     pub warnings: Vec<String>,
     /// Every file that was read, or sought and not found, the model's own first.
@@ -66,6 +70,8 @@ impl Asset {
             up: DVec3::Y,
             scenes: Vec::new(),
             variants: Vec::new(),
+            approximated: Vec::new(),
+            ignored: Vec::new(),
             warnings: Vec::new(),
             files: Vec::new(),
             format: None,

@@ -7,32 +7,11 @@ use gltf_json as json;
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::extensions;
 use super::repair::repaired;
 use crate::error::{Fault, Result, printable, quote};
 use crate::input::Input;
 use crate::{limits, text};
-
-/// The extensions that a file may require.
-const EXTENSIONS: &[&str] = &[
-    "CESIUM_RTC",
-    "EXT_mesh_gpu_instancing",
-    "EXT_meshopt_compression",
-    "EXT_texture_webp",
-    "KHR_animation_pointer",
-    "KHR_draco_mesh_compression",
-    "KHR_lights_punctual",
-    "KHR_materials_emissive_strength",
-    "KHR_materials_pbrSpecularGlossiness",
-    "KHR_materials_transmission",
-    "KHR_materials_unlit",
-    "KHR_materials_variants",
-    "KHR_mesh_quantization",
-    "KHR_meshopt_compression",
-    "KHR_node_visibility",
-    "KHR_texture_basisu",
-    "KHR_texture_transform",
-    "MSFT_texture_dds",
-];
 
 /// What a still picture does not need stays plain JSON, so that a fault in it costs nothing until it is used.
 #[derive(Default, Deserialize)]
@@ -46,6 +25,7 @@ pub(super) struct Document {
     pub(super) cameras: Value,
     pub(super) extensions: Value,
     extensions_required: Vec<String>,
+    pub(super) extensions_used: Value,
     pub(super) images: Vec<json::Image>,
     pub(super) materials: Vec<json::Material>,
     pub(super) meshes: Vec<json::Mesh>,
@@ -140,7 +120,7 @@ impl Demands {
         if version.split('.').next() != Some("2") {
             return Err(other_version(&version));
         }
-        let lacking = self.extensions_required.iter().filter(|name| !EXTENSIONS.contains(&name.as_str()));
+        let lacking = self.extensions_required.iter().filter(|name| !extensions::is_read(name));
         let lacking: Vec<_> = lacking.take(8).map(quote).collect();
         if lacking.is_empty() {
             return Ok(());

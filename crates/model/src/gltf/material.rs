@@ -6,6 +6,7 @@ use gltf_json::material::AlphaMode as JsonAlphaMode;
 
 use super::data::Data;
 use super::document::{finite, floats, item, plain, valid};
+use super::layers;
 use super::textures::Textures;
 use super::translate::{Pending, Translator};
 use crate::color::unit;
@@ -69,7 +70,6 @@ impl<'a> Materials<'a> {
             name: json.name.clone().unwrap_or_default(),
             base_color: pbr.base_color_factor.0.map(unit),
             base_color_map: self.textures.map(&plain(&pbr.base_color_texture), report)?,
-            alpha_map: None,
             alpha_mode: match valid(&json.alpha_mode, "alphaMode")? {
                 JsonAlphaMode::Opaque => AlphaMode::Opaque,
                 JsonAlphaMode::Mask => {
@@ -81,7 +81,6 @@ impl<'a> Materials<'a> {
             metallic_map: metallic_roughness_map,
             roughness: unit(pbr.roughness_factor.0),
             roughness_map: metallic_roughness_map,
-            specular: unit(floats::<1>(&extensions["KHR_materials_specular"]["specularFactor"], 1.0)[0]),
             normal_map: self.textures.map(&plain(&json.normal_texture), report)?,
             normal_scale: json.normal_texture.as_ref().map_or(1.0, |texture| finite(texture.scale)),
             occlusion_map: self.textures.map(&plain(&json.occlusion_texture), report)?,
@@ -93,7 +92,9 @@ impl<'a> Materials<'a> {
             emissive_map: self.textures.map(&plain(&json.emissive_texture), report)?,
             double_sided: json.double_sided,
             unlit: extensions["KHR_materials_unlit"].is_object(),
+            ..Material::default()
         };
+        layers::add(&mut material, &extensions, &mut self.textures, report)?;
         let mut pending = Pending::default();
         if let Some(extension) = extensions.get("KHR_materials_pbrSpecularGlossiness") {
             material.base_color = floats(&extension["diffuseFactor"], 1.0).map(unit);
@@ -107,11 +108,8 @@ impl<'a> Materials<'a> {
                 pending.lose_map();
             }
         }
-        // A texture may confine it to a few texels, so then the surface stays solid.
-        let transmission = &extensions["KHR_materials_transmission"];
-        if !transmission["transmissionTexture"].is_object() {
-            [pending.transmission] = floats(&transmission["transmissionFactor"], 0.0).map(unit);
-        }
+        // A map may confine it to a few texels, so then alpha stays as it is.
+        pending.transmission = if material.transmission_map.is_some() { 0.0 } else { material.transmission };
         Ok((material, pending))
     }
 }

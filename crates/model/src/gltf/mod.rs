@@ -9,7 +9,9 @@ mod data;
 mod decoded;
 mod document;
 mod draco;
+mod extensions;
 mod fixtures;
+mod layers;
 mod material;
 mod meshopt;
 mod named;
@@ -86,7 +88,9 @@ pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
         rayon::join(|| build(draft, primitives, input, &mut later), || materials.finish(report));
     report.append(later);
     let (asset, (materials, images)) = (asset?, materials?);
-    Ok(Asset { materials, images, scenes, variants, origin: asset.origin + document.center(), ..asset })
+    let used = document::list(&document.extensions_used).iter().filter_map(|name| name.as_str());
+    let ((approximated, ignored), origin) = (extensions::shortfalls(used), asset.origin + document.center());
+    Ok(Asset { materials, images, scenes, variants, approximated, ignored, origin, ..asset })
 }
 
 fn build(draft: TreeDraft, primitives: Vec<Primitive>, input: Input, report: &mut Report) -> Result<Asset> {

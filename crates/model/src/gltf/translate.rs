@@ -82,7 +82,7 @@ impl<'a> Translator<'a> {
         Ok(())
     }
 
-    /// Blends instead of refracting. Only what is not metal lets light through.
+    /// Lowers alpha, for the looks that have no glass. Only what is not metal lets light through.
     fn transmission(&mut self, material: &mut Material, transmission: f32) -> Result<()> {
         let metallic = material.metallic;
         let left =
@@ -92,6 +92,7 @@ impl<'a> Translator<'a> {
         if left(blue) >= 1.0 {
             return Ok(());
         }
+        material.own_alpha = Some((material.alpha_mode, material.base_color[3]));
         let opaque = std::mem::replace(&mut material.alpha_mode, AlphaMode::Blend) == AlphaMode::Opaque;
         let (alpha, own) =
             (if opaque { 1.0 } else { material.base_color[3] }, material.base_color_map.filter(|_| !opaque));

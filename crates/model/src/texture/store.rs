@@ -128,9 +128,9 @@ impl Store {
             map.and_then(|map| Some(Map { image: renumbered[map.image]?[kind], ..map }))
         };
         for material in materials {
-            let colors = [material.base_color_map, material.emissive_map].map(|map| renumber(map, 0));
-            material.maps_mut().into_iter().for_each(|place| *place = renumber(*place, 1));
-            [material.base_color_map, material.emissive_map] = colors;
+            for (k, place) in material.maps_mut().into_iter().enumerate() {
+                *place = renumber(*place, usize::from(k >= Material::COLOR_MAPS));
+            }
         }
         images
     }

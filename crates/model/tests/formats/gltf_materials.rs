@@ -35,6 +35,35 @@ fn the_default_material_is_a_rough_white_metal() {
     }
 }
 
+#[test]
+fn layers_are_read_with_their_maps_and_may_be_required() {
+    let [first, second] = [json!({"index": 0, "scale": 2}), json!({"index": 1})];
+    let extensions = json!({
+        "KHR_materials_ior": {"ior": 2},
+        "KHR_materials_specular": {"specularColorFactor": [2, 1, 0], "specularTexture": first, "specularColorTexture": second},
+        "KHR_materials_transmission": {"transmissionFactor": 0.5, "transmissionTexture": first},
+        "KHR_materials_sheen": {
+            "sheenColorFactor": [0, 0, 1], "sheenColorTexture": second,
+            "sheenRoughnessFactor": 0.25, "sheenRoughnessTexture": first,
+        },
+        "KHR_materials_clearcoat": {
+            "clearcoatFactor": 7, "clearcoatTexture": first, "clearcoatNormalTexture": first,
+            "clearcoatRoughnessFactor": 0.75, "clearcoatRoughnessTexture": second,
+        },
+    });
+    let mut gltf = painted(json!({"extensions": extensions}));
+    gltf.json["extensionsRequired"] = extensions.as_object().unwrap().keys().cloned().collect();
+    let m = gltf.load().materials.remove(0);
+    assert_eq!([m.ior, m.transmission, m.sheen_roughness], [2.0, 0.5, 0.25]);
+    assert_eq!([m.clearcoat, m.clearcoat_roughness, m.clearcoat_normal_scale], [1.0, 0.75, 2.0]);
+    assert_eq!([m.specular_color, m.sheen_color], [[2.0, 1.0, 0.0], [0.0, 0.0, 1.0]]);
+    let firsts =
+        [m.specular_map, m.transmission_map, m.sheen_roughness_map, m.clearcoat_map, m.clearcoat_normal_map];
+    assert_eq!(firsts.map(|map| map.unwrap().image), [0; 5]);
+    let seconds = [m.specular_color_map, m.sheen_color_map, m.clearcoat_roughness_map];
+    assert_eq!(seconds.map(|map| map.unwrap().image), [1; 3]);
+}
+
 pub(crate) fn with_every_map() -> Gltf {
     painted(json!({
         "pbrMetallicRoughness": {

@@ -1,33 +1,39 @@
 //! The ground under the model. It has no colour of its own, only a shadow and a grid, so it lies
 //! as well on a transparent background as on any other.
 
-use nearplane_raster::{Coverage, Encoding, F32, Fragments, Gradient, Mesh, Sampler, Simd, Texture, Wrap};
-use rayon::prelude::*;
+use nearplane_raster::{Coverage, F32, Fragments, Gradient, Mesh, Simd, Viewport, linear_from_srgb};
 
-use super::Lighting;
-use crate::Error;
-use crate::glam::{DMat4, DVec3, DVec4, Vec2};
+use super::blur;
+use crate::glam::{DMat4, DVec2, DVec3, DVec4, Vec2, Vec3};
 use crate::item::Item;
 use crate::scene::GROUND_REACH;
 use crate::shot::Shot;
-use crate::vector::smoothstep;
+use crate::sight::Optics;
+use crate::vector::{V3, smoothstep};
+use crate::{Error, table};
 
-/// The side of its shadow's texture.
-const SIDE: usize = 512;
+/// How far a shadow's blur reaches past it, in radii of the model.
+const BLUR_REACH: f64 = 0.35;
 
-/// The blur radii, in texels, that a shadow is mixed from.
-const BLURS: [usize; 6] = [0, 1, 2, 4, 8, 16];
-
-/// The corners in texture coordinates, counter-clockwise from above.
-const CORNERS: [[f32; 2]; 4] = [[0.0, 0.0], [0.0, 1.0], [1.0, 1.0], [1.0, 0.0]];
-
+/// Its coordinates u and v run from 0 to 1 across the grid, to the right and toward the front.
 pub(crate) struct Ground {
     quad: Mesh,
-    /// From the square `[-1, 1]²` at z = 0, with z up in the same unit.
+    corners: [[f32; 2]; 4],
+    /// From u, v and the height in the same unit.
     world_from_ground: DMat4,
-    /// Its red is how much light the model keeps from the ground.
-    shadow: Option<Texture>,
+    shadow: Option<Shadow>,
     grid: Option<Grid>,
+    /// The linear colour behind it, where that is all that can be. It is then drawn solid, which is quicker.
+    background: Option<Vec3>,
+}
+
+/// How much light the model keeps from the ground, in a rectangle around it.
+struct Shadow {
+    texels: Vec<f32>,
+    size: [usize; 2],
+    corner: DVec2,
+    /// A texel's side.
+    texel: f64,
 }
 
 struct Grid {
@@ -38,60 +44,76 @@ struct Grid {
 }
 
 impl Ground {
-    pub(crate) fn new(shot: &Shot, lighting: &Lighting) -> Result<Self, Error> {
-        let (stage, up) = (shot.stage, shot.up);
+    /// `None` if there is nothing on it to be seen.
+    pub(crate) fn new(shot: &Shot) -> Result<Option<Self>, Error> {
+        let (stage, settings, up) = (shot.stage, shot.settings, shot.up);
+        if !settings.casts_shadows() && !settings.grid {
+            return Ok(None);
+        }
         let right = if up.x.abs() < 0.9 { DVec3::X } else { DVec3::Y }.reject_from_normalized(up).normalize();
-        let (away, reach) = (up.cross(right), GROUND_REACH * stage.radius);
+        let (front, reach) = (right.cross(up), GROUND_REACH * stage.radius);
         // A little below the lowest point, so that a flat base does not fight with it.
-        let drop = stage.centre.dot(up) + stage.support(-up) + 1e-3 * stage.radius;
-        let middle = stage.centre - up * drop;
-        let [x, y, z] = [right, away, up].map(|axis| (axis * reach).extend(0.0));
-        let world_from_ground = DMat4::from_cols(x, y, z, middle.extend(1.0));
+        let middle = stage.centre - up * (stage.centre.dot(up) + stage.support(-up) + 1e-3 * stage.radius);
+        let [u, v, height] = [right, front, up].map(|axis| (axis * 2.0 * reach).extend(0.0));
+        let world_from_ground =
+            DMat4::from_cols(u, v, height, (middle - (right + front) * reach).extend(1.0));
 
-        let grid = shot.settings.grid.then(|| {
+        let grid = settings.grid.then(|| {
             let spacing = libm::exp10(libm::floor(libm::log10(stage.radius / 2.0)));
             let spacing = if stage.radius / spacing > 10.0 { 5.0 * spacing } else { spacing };
             let offset =
-                [right, -away].map(|axis| ((middle.dot(axis) - reach) / spacing).rem_euclid(10.0) as f32);
-            Grid {
-                lines: (2.0 * reach / spacing) as f32,
-                offset: offset.into(),
-                color: shot.settings.contrast(),
-            }
+                [right, front].map(|axis| ((middle.dot(axis) - reach) / spacing).rem_euclid(10.0) as f32);
+            Grid { lines: (2.0 * reach / spacing) as f32, offset: offset.into(), color: settings.contrast() }
         });
-        let key = DVec3::from([right, away, up].map(|axis| axis.dot(lighting.rig.key.as_dvec3())));
-        let shadow = lighting
-            .shadow_map
-            .is_some()
-            .then(|| shadow(shot, world_from_ground.inverse(), key))
+        // Seen from below, a shadow would only darken the model.
+        let to_eye = if shot.camera.frustum().is_orthographic() {
+            shot.camera.axes()[2]
+        } else {
+            shot.camera.eye() - middle
+        };
+        let shadow = (settings.casts_shadows() && to_eye.dot(up) > 0.0)
+            .then(|| Shadow::new(shot, world_from_ground))
             .transpose()?;
-        let quad =
-            Mesh::triangles(&CORNERS.map(|[u, v]| [2.0 * u - 1.0, 1.0 - 2.0 * v, 0.0]), &[0, 1, 2, 0, 2, 3])?;
-        Ok(Self { quad, world_from_ground, shadow, grid })
+
+        let rectangles = shadow
+            .iter()
+            .map(|shadow| [shadow.corner, shadow.corner + shadow.span()])
+            .chain(grid.iter().map(|_| [DVec2::ZERO, DVec2::ONE]));
+        let Some([low, high]) = rectangles.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]) else {
+            return Ok(None);
+        };
+        let corners =
+            [low, low.with_y(high.y), high, low.with_x(high.x)].map(|corner| corner.as_vec2().to_array());
+        let quad = Mesh::triangles(&corners.map(|[u, v]| [u, v, 0.0]), &[0, 1, 2, 0, 2, 3])?;
+        let [r, g, b, alpha] = settings.background;
+        let alone = alpha == 255 && grid.is_none() && !settings.shows_sky() && !shot.scene.is_trimmed();
+        let background = alone.then(|| [r, g, b].map(linear_from_srgb).into());
+        Ok(Some(Self { quad, corners, world_from_ground, shadow, grid, background }))
     }
 
     pub(crate) fn item(&self, shot: &Shot) -> Item<'_, &Self> {
-        let matrix = shot.camera.clip_from_world() * self.world_from_ground;
-        Item { coverage: Coverage::Blend, ..Item::guide(&self.quad, self, matrix) }
+        let coverage = if self.background.is_some() { Coverage::Opaque } else { Coverage::Blend };
+        Item {
+            coverage,
+            ..Item::guide(&self.quad, self, Optics::of(&shot.camera).clip_from(self.world_from_ground))
+        }
     }
 
     #[inline(always)]
     pub(crate) fn shade<S: Simd>(&self, fragments: &Fragments<S>) -> [F32<S>; 4] {
-        let uv = fragments.gradient(&CORNERS);
-        let (x, y) = (2.0 * uv.value[0] - 1.0, 2.0 * uv.value[1] - 1.0);
-        let from_rim = 1.0 - (x * x + y * y).sqrt();
-        let (mut color, mut alpha) = (x.splat(0.0), x.splat(0.0));
-        if let Some(texture) = &self.shadow {
-            let mut sampler = Sampler::default();
-            sampler.wrap = [Wrap::Clamp; 2];
-            // Seen from below, it would only darken the model.
-            alpha = fragments
-                .is_front()
-                .select(texture.sample(sampler, &uv)[0] * smoothstep(4.0 * from_rim), 0.0);
+        let uv = fragments.gradient(&self.corners);
+        let mut alpha = match &self.shadow {
+            Some(shadow) => shadow.at(uv.value),
+            None => fragments.splat(0.0),
+        };
+        if let Some(background) = self.background {
+            return (V3::splat(alpha, background) * (1.0 - alpha)).with_alpha(alpha);
         }
+        let mut color = alpha.splat(0.0);
         if let Some(grid) = &self.grid {
+            let (x, y) = (2.0 * uv.value[0] - 1.0, 2.0 * uv.value[1] - 1.0);
             let line = (0.16 * grid.coverage(&uv, 1.0)).max(0.36 * grid.coverage(&uv, 0.1))
-                * smoothstep(1.5 * from_rim);
+                * smoothstep(1.5 * (1.0 - (x * x + y * y).sqrt()));
             alpha = alpha + line * (1.0 - alpha);
             color = line * grid.color / alpha.max(1e-6);
         }
@@ -115,78 +137,83 @@ impl Grid {
     }
 }
 
-/// The key light's shadow, sharp where the model touches the ground, over a dim one from the room.
-fn shadow(shot: &Shot, ground_from_world: DMat4, key: DVec3) -> Result<Texture, Error> {
-    // Looking up from the ground along a light gives the height of the lowest thing in its way.
-    let heights = |toward: DVec3| {
-        let lean = toward.truncate() / toward.z.max(0.6);
-        let shear =
-            DMat4::from_cols(DVec4::X, DVec4::Y, (-lean).extend(-2.0).extend(0.0), DVec4::Z + DVec4::W);
-        let depths = shot.light_depths(shear * ground_from_world, SIDE as u32, f32::NAN)?;
-        Ok::<_, Error>(
-            depths.into_iter().map(|depth| (1.0 - depth) * GROUND_REACH as f32).collect::<Vec<_>>(),
-        )
-    };
-    let direct = soften(&heights(key)?, |height| (0.6 + 7.0 * height, 1.0));
-    let ambient = soften(&heights(DVec3::Z)?, |height| (2.0 + 30.0 * height, 1.0 / (1.0 + 4.0 * height)));
-    let texel = |(direct, ambient): (&f32, &f32)| {
-        let light = (1.0 - 0.52 * direct.min(1.0)) * (1.0 - 0.7 * ambient.min(1.0));
-        [((1.0 - light) * 255.0 + 0.5) as u8, 0, 0, 255]
-    };
-    let texels: Vec<[u8; 4]> = direct.iter().zip(&ambient).map(texel).collect();
-    Ok(Texture::new(SIDE as u32, SIDE as u32, &texels, Encoding::Linear)?)
-}
+impl Shadow {
+    /// The main light's shadow, sharp where the model touches the ground, over a dim one from the room.
+    fn new(shot: &Shot, world_from_ground: DMat4) -> Result<Self, Error> {
+        let (stage, ground_from_world, radius) =
+            (shot.stage, world_from_ground.inverse(), 0.5 / GROUND_REACH);
+        let [u, v, height] = [0, 1, 2].map(|k| ground_from_world.row(k));
+        let most = |row: DVec4| stage.support(row.truncate()) + row.w;
 
-/// Spreads each occluder by the blur radius and strength that `spread` gives for its height in radii.
-fn soften(heights: &[f32], spread: impl Fn(f32) -> (f32, f32) + Sync) -> Vec<f32> {
-    let layer = |level: usize| {
-        let [below, here, above] =
-            [level.max(1) - 1, level, (level + 1).min(BLURS.len() - 1)].map(|k| BLURS[k] as f32);
-        let share = |&height: &f32| {
-            if height.is_nan() {
-                return 0.0;
-            }
-            let (radius, strength) = spread(height);
-            let gap = if radius < here { here - below } else { above - here };
-            if gap > 0.0 { (1.0 - (radius - here).abs() / gap).max(0.0) * strength } else { strength }
+        // Looking up from the ground along a light gives the height of the lowest thing in its way.
+        let lean = shot.scene.shadow_lean(shot.settings, shot.camera.axes())?;
+        let leaning = lean.map(|lean| {
+            [u, v].map(|row| row - height * (row.truncate().dot(lean) * 2.0 * GROUND_REACH * stage.radius))
+        });
+        let extreme = |sign: f64| {
+            leaning
+                .iter()
+                .chain([&[u, v]])
+                .map(|rows| DVec2::from(rows.map(|row| most(row * sign))))
+                .fold(DVec2::MIN, DVec2::max)
         };
-        blur(heights.iter().map(share).collect(), BLURS[level])
-    };
-    let layers: Vec<Vec<f32>> = (0..BLURS.len()).into_par_iter().map(layer).collect();
-    (0..SIDE * SIDE).map(|texel| layers.iter().map(|layer| layer[texel]).sum()).collect()
-}
+        let (low, high) = (-extreme(-1.0) - BLUR_REACH * radius, extreme(1.0) + BLUR_REACH * radius);
 
-/// Three box filters along each axis, which is close to a Gaussian.
-fn blur(mut values: Vec<f32>, radius: usize) -> Vec<f32> {
-    let (mut next, scale) = (vec![0.0; SIDE * SIDE], 1.0 / (2 * radius + 1) as f32);
-    for _ in 0..if radius > 0 { 2 } else { 0 } {
-        for _ in 0..3 {
-            // A running sum down all columns at once.
-            let mut sums = [0.0f32; SIDE];
-            for y in 0..SIDE + radius {
-                for (row, sign) in
-                    [(Some(y).filter(|&y| y < SIDE), 1.0), (y.checked_sub(2 * radius + 1), -1.0)]
-                {
-                    let row = row.map_or(&[][..], |row| &values[row * SIDE..][..SIDE]);
-                    sums.iter_mut().zip(row).for_each(|(sum, value)| *sum += sign * value);
-                }
-                if let Some(row) = y.checked_sub(radius) {
-                    next[row * SIDE..][..SIDE]
-                        .iter_mut()
-                        .zip(&sums)
-                        .for_each(|(value, sum)| *value = sum * scale);
-                }
+        // Its sharpest edge is a texel wide: a few pixels, and at most a hundredth of the radius.
+        let pixel = shot.pixel_size(shot.camera.eye().distance(stage.centre)) / stage.radius;
+        let texel = (6.0 * pixel).clamp(0.004, 0.011) * radius;
+        let size = ((high - low) / texel)
+            .to_array()
+            .map(|side| (side as usize).clamp(1, 4000).next_multiple_of(blur::MULTIPLE));
+        let mut shadow = Self { texels: Vec::new(), size, corner: low, texel };
+        shadow.corner = (low + high - shadow.span()) / 2.0;
+
+        let (top, in_radius) = (1.01 * most(height), (radius / texel) as f32);
+        let layer = |[u, v]: [DVec4; 2], spread: fn(f32) -> (f32, f32)| {
+            let [x, y] = [(u, 0), (v, 1)]
+                .map(|(row, k)| (row - DVec4::W * shadow.corner[k]) * (2.0 / shadow.span()[k]) - DVec4::W);
+            let matrix = DMat4::from_cols(x, -y, DVec4::W - height * (2.0 / top), DVec4::W).transpose();
+            let depths = shot.light_depths(matrix, Viewport::new(size[0] as u32, size[1] as u32)?)?;
+            Ok::<_, Error>(blur::spread(&depths, size, |depth| {
+                (depth > 0.0)
+                    .then(|| spread((1.0 - depth) * (top / radius) as f32))
+                    .map(|(width, strength)| (width * in_radius, strength))
+            }))
+        };
+        // By an occluder's height in radii: how widely it spreads in radii, and how strongly.
+        let (direct, ambient) = rayon::join(
+            || leaning.map_or(Ok(Vec::new()), |rows| layer(rows, |height| (0.004 + 0.06 * height, 1.0))),
+            || layer([u, v], |height| ((0.022 + 0.26 * height).min(0.14), 1.0 / (1.0 + 4.0 * height))),
+        );
+        let (direct, mut texels) = (direct?, ambient?);
+        // What little reaches the rectangle's edge fades out there.
+        let fade =
+            |index: usize, count: usize| (index.min(count - 1 - index) as f32 / (0.15 * in_radius)).min(1.0);
+        let columns: Vec<f32> = (0..size[0]).map(|x| fade(x, size[0])).collect();
+        for (y, row) in texels.chunks_mut(size[0]).enumerate() {
+            let (direct, fade) = (
+                direct.get(y * size[0]..).unwrap_or_default().iter().chain(std::iter::repeat(&0.0)),
+                fade(y, size[1]),
+            );
+            for ((texel, direct), column) in row.iter_mut().zip(direct).zip(&columns) {
+                *texel =
+                    (1.0 - (1.0 - 0.52 * direct.min(1.0)) * (1.0 - 0.7 * texel.min(1.0))) * column * fade;
             }
-            std::mem::swap(&mut values, &mut next);
         }
-        // Transposed in blocks, which stay in cache.
-        for (block, within) in
-            (0..SIDE * SIDE / 64).flat_map(|block| (0..64).map(move |within| (block, within)))
-        {
-            let (x, y) = (block % (SIDE / 8) * 8 + within % 8, block / (SIDE / 8) * 8 + within / 8);
-            next[x * SIDE + y] = values[y * SIDE + x];
-        }
-        std::mem::swap(&mut values, &mut next);
+        Ok(Self { texels, ..shadow })
     }
-    values
+
+    fn span(&self) -> DVec2 {
+        DVec2::new(self.size[0] as f64, self.size[1] as f64) * self.texel
+    }
+
+    #[inline(always)]
+    fn at<S: Simd>(&self, [u, v]: [F32<S>; 2]) -> F32<S> {
+        let (scale, corner) = ((1.0 / self.texel) as f32, (self.corner / self.texel + 0.5).as_vec2());
+        let point = [
+            (u * scale - corner.x).clamp(0.0, table::last(self.size[0])),
+            (v * scale - corner.y).clamp(0.0, table::last(self.size[1])),
+        ];
+        table::bilinear::<S, 1, 2>(&self.texels, u.splat(0.0), u.splat(self.size[0] as f32), point)[0]
+    }
 }

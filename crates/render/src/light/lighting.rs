@@ -1,25 +1,41 @@
 //! All the light of one frame.
 
-use super::{Occlusion, Rig, ShadowMap};
+use super::lamps::Lamps;
+use super::occlusion::Occlusion;
+use super::rig::Rig;
+use super::sky::Sky;
 use crate::shot::Shot;
-use crate::{Error, Shading};
+use crate::{Error, Lights};
 
-pub(crate) struct Lighting {
-    pub(crate) rig: Rig,
-    pub(crate) shadow_map: Option<ShadowMap>,
+pub(crate) struct Lighting<'a> {
+    /// The studio's key light, and its room unless there is a sky.
+    pub(crate) rig: Option<Rig>,
+    pub(crate) sky: Option<Sky<'a>>,
+    pub(crate) lamps: Option<Lamps>,
     pub(crate) occlusion: Option<Occlusion>,
+    /// The factor on all light.
+    pub(crate) exposure: f32,
 }
 
-impl Lighting {
+impl<'a> Lighting<'a> {
     /// Draws the passes that the settings ask for.
-    pub(crate) fn new(shot: &Shot) -> Result<Self, Error> {
-        let settings = shot.settings;
-        let lit = settings.shading == Shading::Studio && !settings.wireframe;
-        let rig = Rig::new(&shot.camera, shot.up, settings.exposure);
+    pub(crate) fn new(shot: &Shot<'a>) -> Result<Self, Error> {
+        let (settings, lights) = (shot.settings, shot.settings.lights());
         Ok(Self {
-            shadow_map: (lit && settings.shadows).then(|| ShadowMap::new(shot, rig.key)).transpose()?,
-            occlusion: (lit && settings.ambient_occlusion).then(|| Occlusion::new(shot)).transpose()?,
-            rig,
+            rig: (lights == Lights::Studio).then(|| Rig::new(shot)).transpose()?,
+            sky: settings.environment.as_ref().map(|environment| Sky::new(shot, environment)).transpose()?,
+            lamps: if lights == Lights::File && settings.is_lit() { Lamps::new(shot)? } else { None },
+            occlusion: if settings.is_lit() && settings.ambient_occlusion {
+                Occlusion::new(shot)?
+            } else {
+                None
+            },
+            exposure: libm::exp2f(settings.exposure),
         })
+    }
+
+    /// Whether nothing gives light at all.
+    pub(crate) fn is_dark(&self) -> bool {
+        self.rig.is_none() && self.sky.is_none() && self.lamps.is_none()
     }
 }

@@ -4,10 +4,13 @@
 //! stay with the model's up axis. Brightness is relative to white: a white matte surface that faces
 //! a light of 1 comes out as 1.
 
-use nearplane_projection::Camera;
 use nearplane_raster::{F32, Simd};
 
-use crate::glam::{DVec3, Vec3};
+use super::shadow::Shadow;
+use crate::Error;
+use crate::bearings::KEY;
+use crate::glam::Vec3;
+use crate::shot::Shot;
 use crate::vector::{V3, mix, smoothstep};
 
 /// Unit vectors toward the lights.
@@ -21,26 +24,33 @@ pub(crate) struct Rig {
     up: Vec3,
     /// Toward the camera.
     back: Vec3,
-    /// The factor on all light.
-    pub(crate) exposure: f32,
+    /// The key light's.
+    pub(crate) shadow: Option<Shadow>,
 }
 
 impl Rig {
     pub(crate) const KEY_COLOR: Vec3 = Vec3::new(0.95, 0.92, 0.87);
+    /// The key light is a soft box: as if every surface were at least this rough, in GGX's alpha².
+    pub(crate) const KEY_SOFTNESS: f32 = 0.004;
     const FILL_COLOR: Vec3 = Vec3::new(0.15, 0.17, 0.2);
     const RIM: f32 = 0.3;
 
-    pub(crate) fn new(camera: &Camera, up: DVec3, stops: f32) -> Self {
-        let axes = camera.axes();
+    pub(super) fn new(shot: &Shot) -> Result<Self, Error> {
+        let axes = shot.camera.axes();
         let toward = |x: f64, y: f64, z: f64| (axes[0] * x + axes[1] * y + axes[2] * z).normalize().as_vec3();
-        Self {
-            key: toward(-0.56, 0.62, 0.55),
+        let key = toward(KEY.x, KEY.y, KEY.z);
+        Ok(Self {
+            key,
             fill: toward(0.8, -0.05, 0.6),
             rim: toward(0.62, 0.5, -0.6),
-            up: up.as_vec3(),
+            up: shot.up.as_vec3(),
             back: axes[2].as_vec3(),
-            exposure: libm::exp2f(stops),
-        }
+            shadow: shot
+                .settings
+                .casts_shadows()
+                .then(|| Shadow::of_sun(shot, key.as_dvec3().normalize()))
+                .transpose()?,
+        })
     }
 
     /// What a matte surface gets from all but the key light.

@@ -1,24 +1,34 @@
 //! The shaders: one [`Look`] for each thing that a frame can hold.
 
+mod albedo;
+mod layers;
+mod patch;
+mod physical;
 mod plain;
+mod room;
+mod skybox;
 mod studio;
+mod tone;
 
 use nearplane_raster::{F32, Fragments, Mask, Shader, Simd};
 
 use crate::light::{Ground, Lighting};
 use crate::shot::Shot;
-use crate::surface::Surface;
+use crate::surface::{Point, Surface};
 use crate::vector::V3;
+pub(crate) use skybox::Skybox;
 
 pub(crate) enum Look<'a> {
     /// An instance with its material.
-    Surface(Surface<'a>, &'a Lighting),
+    Surface(Surface<'a>, &'a Lighting<'a>),
     /// A wireframe, in one linear colour.
     Ink([f32; 3], &'a Shot<'a>),
     /// A guide, in the linear colours of its vertices.
     Guide(&'a [[f32; 4]]),
     /// The shadow and the grid under the model.
     Ground(&'a Ground),
+    /// The environment, behind everything.
+    Skybox(&'a Skybox<'a>),
 }
 
 impl<'a> Look<'a> {
@@ -38,7 +48,15 @@ impl Shader for Look<'_> {
             }
             Self::Guide(colors) => fragments.interpolate(colors),
             Self::Ground(ground) => ground.shade(fragments),
+            Self::Skybox(skybox) => skybox.shade(fragments),
         }
+    }
+
+    #[inline(always)]
+    fn passes<S: Simd>(&self, fragments: &Fragments<S>) -> [F32<S>; 3] {
+        let Self::Surface(surface, _) = self else { return [fragments.splat(0.0); 3] };
+        let V3 { x, y, z } = studio::passes(&Point::new(surface, fragments));
+        [x, y, z]
     }
 
     #[inline(always)]

@@ -47,7 +47,8 @@ impl Body {
         let Asset { meshes, tree, materials, images, origin, files, .. } = asset;
         let (parts, materials) =
             rayon::join(|| parts(meshes, &tree, origin), || Materials::new(materials, images));
-        let (parts, materials) = (parts?, Arc::new(materials?));
+        let (parts, mut materials) = (parts?, materials?);
+        materials.find_seams(parts.iter().map(|part| &part.mesh));
         if parts.iter().all(|part| part.bounds.transformed(&DAffine3::IDENTITY).is_empty()) {
             return Err(Error::Empty);
         }
@@ -66,7 +67,7 @@ impl Body {
                 .into(),
             instances: instances.collect(),
             tree: Arc::new(tree),
-            materials,
+            materials: Arc::new(materials),
             origin,
             parts,
             hierarchy: Hierarchy::default(),

@@ -37,9 +37,14 @@ impl Scene {
         if core.low.cmplt(core.high).any() { self.stage().radius / sphere(&core).1 } else { 1.0 }
     }
 
+    /// Whether some of it may lie outside its stage.
+    pub(crate) fn is_trimmed(&self) -> bool {
+        self.fit < 1.0
+    }
+
     pub(crate) fn stage(&self) -> &Stage {
         once::get_or_make(&self.stage, || {
-            let trimmed = || (self.fit < 1.0).then(|| self.outline().into());
+            let trimmed = || self.is_trimmed().then(|| self.outline().into());
             Stage::new(&self.figures, self.motion.clone().or_else(trimmed))
         })
     }
@@ -51,8 +56,7 @@ impl Scene {
 
     /// A few boxes around what is to be fitted in this pose.
     pub(super) fn outline(&self) -> Vec<Aabb> {
-        let trims = self.fit < 1.0;
-        outline::pooled(&if trims {
+        outline::pooled(&if self.is_trimmed() {
             outline::core(&self.figures, self.fit, outline::SAMPLES)
         } else {
             outline::cover(&self.figures)

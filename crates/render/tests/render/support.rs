@@ -1,8 +1,10 @@
 //! Models and settings that the tests share.
 
+use std::f32::consts::TAU;
+
 use nearplane_render::glam::{DVec3, Vec3};
 use nearplane_render::model::{Material, Mesh, Model, Topology};
-use nearplane_render::{Frame, Lens, Scene, Settings, Shading};
+use nearplane_render::{Environment, Frame, Lens, Scene, Settings, Shading};
 
 /// Two triangles with their diagonal marked, counter-clockwise about `across × up`.
 pub(crate) fn quad(centre: Vec3, across: Vec3, up: Vec3) -> Mesh {
@@ -74,4 +76,34 @@ pub(crate) fn margins(frame: &Frame) -> [usize; 4] {
     seen.fold([usize::MAX; 4], |[l, t, r, b], (x, y)| {
         [l.min(x), t.min(y), r.min(width - 1 - x), b.min(height - 1 - y)]
     })
+}
+
+/// The unit sphere, with its normals.
+pub(crate) fn ball() -> Mesh {
+    let point = |k: u32| {
+        let [(x, z), (radius, y)] = [k % 65, k / 65].map(|step| libm::sincosf(step as f32 * TAU / 64.0));
+        [x * radius, y, z * radius]
+    };
+    let corners = (0..32 * 65).filter(|k| k % 65 < 64).flat_map(|k| [k, k + 65, k + 66, k, k + 66, k + 1]);
+    let mut mesh = Mesh::new(Topology::Triangles, (0..33 * 65).map(point).collect(), corners.collect());
+    mesh.normals = mesh.positions.clone();
+    mesh
+}
+
+pub(crate) fn uniform_sky(light: f32) -> Environment {
+    Environment::new(2, 1, vec![[light; 3]; 2]).unwrap()
+}
+
+/// [`head_on`], lit by a sky alone.
+pub(crate) fn under(sky: Environment) -> Settings {
+    let mut settings = head_on(Shading::Studio);
+    settings.environment = Some(sky);
+    settings
+}
+
+/// The light that made a grey pixel below the highlights: sRGB and Khronos PBR Neutral, undone.
+pub(crate) fn light_of([level, ..]: [u8; 4]) -> f64 {
+    let share = f64::from(level) / 255.0;
+    let linear = if share <= 0.04045 { share / 12.92 } else { libm::pow((share + 0.055) / 1.055, 2.4) };
+    if linear < 0.04 { (linear / 6.25).sqrt() } else { linear + 0.04 }
 }

@@ -10,6 +10,7 @@ use crate::claims::Claims;
 use crate::cli::RenderArgs;
 use crate::destination::Destination;
 use crate::inputs::{Input, is_piped, on_disk};
+use crate::load;
 
 /// Each file that a job may write, with what it is.
 fn writes(job: &Job, args: &RenderArgs) -> Vec<(Destination, String)> {
@@ -54,9 +55,7 @@ pub(super) fn claim(args: &RenderArgs, inputs: &[Input], jobs: &[Job]) -> anyhow
 
 /// The files that each input names, whether or not it reads them.
 pub(super) fn named_files(args: &RenderArgs, inputs: &[Input]) -> Vec<Vec<PathBuf>> {
-    let options = args.flags.load.options();
-    let named = |_: &Input| options.texture.iter().cloned().collect();
-    inputs.par_iter().map(named).collect()
+    inputs.par_iter().map(|input| load::named_files(input, &args.flags)).collect()
 }
 
 /// Whether any file of these jobs is there already, and so could be lost.

@@ -1,15 +1,16 @@
 //! The flags that `view`, `render` and `bench` share, and the settings that they make.
 
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use clap::Args;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use nearplane_render::glam::DVec3;
 use nearplane_render::model::LoadOptions;
-use nearplane_render::{Cull, Lens, Samples, Settings, Shading, Side, SimdLevel};
+use nearplane_render::{Cull, Environment, Lens, Lights, Samples, Settings, Shading, Side, SimdLevel};
 
-use super::values::{self, CULLS, SAMPLES, SHADINGS, SIDES, one_of};
+use super::values::{self, CULLS, LIGHTS, SAMPLES, SHADINGS, SIDES, one_of};
 use crate::camera_file::SavedCamera;
 use crate::terminal;
 
@@ -19,6 +20,8 @@ pub(crate) struct Flags {
     pub(crate) camera: CameraFlags,
     #[command(flatten)]
     pub(crate) look: LookFlags,
+    #[command(flatten)]
+    pub(crate) light: LightFlags,
     #[command(flatten)]
     pub(crate) scene: SceneFlags,
     #[command(flatten)]
@@ -136,6 +139,26 @@ pub(crate) struct LookFlags {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Args)]
+#[command(next_help_heading = "Light")]
+pub(crate) struct LightFlags {
+    /// The lamps, beside any environment [default: studio; none with --environment]
+    #[arg(long, value_name = "WHICH", value_parser = one_of(LIGHTS))]
+    pub(crate) lights: Option<Lights>,
+    /// The light from all around: an equirectangular .hdr, .exr or ordinary image
+    #[arg(long, value_name = "FILE")]
+    pub(crate) environment: Option<PathBuf>,
+    /// Turn it about the up axis, counter-clockwise from above [default: 0]
+    #[arg(long, value_name = "DEG", value_parser = values::number, allow_hyphen_values = true, requires = "environment")]
+    pub(crate) environment_rotation: Option<f64>,
+    /// Show it as the background
+    #[arg(long, requires = "environment")]
+    pub(crate) skybox: bool,
+    /// Prepared once for the whole run.
+    #[arg(skip)]
+    pub(crate) prepared: OnceLock<Environment>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Args)]
 #[command(next_help_heading = "Scene")]
 pub(crate) struct SceneFlags {
     /// The clip, by name or index [default: the first]
@@ -182,16 +205,30 @@ pub(crate) struct LoadFlags {
 }
 
 impl Flags {
-    /// Starts the threads, and warns of flags that will do nothing.
+    /// Starts the threads, prepares the environment, and warns of flags that will do nothing.
     pub(crate) fn start(&self) -> anyhow::Result<()> {
-        let look = &self.look;
-        if look.shading.unwrap_or_default() != Shading::Studio
-            && (look.shadows || look.ao || look.exposure.is_some())
-        {
-            terminal::warning("--shadows, --ao and --exposure only act with --shading studio");
+        let (look, light) = (&self.look, &self.light);
+        if look.shading.unwrap_or_default() != Shading::Studio {
+            if look.shadows || look.ao || (look.exposure.is_some() && !light.skybox) {
+                terminal::warning("--shadows, --ao and --exposure only act with --shading studio");
+            }
+            if light.lights.is_some() || (light.environment.is_some() && !light.skybox) {
+                terminal::warning("--lights and --environment only light --shading studio");
+            }
         }
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0) as usize);
-        pool.build_global().context("cannot start threads; try --threads 1")
+        pool.build_global().context("cannot start threads; try --threads 1")?;
+        if let Some(path) = &light.environment {
+            let environment = Environment::open(path).context("--environment")?;
+            let warnings = light.prepared.get_or_init(|| environment).warnings();
+            ensure!(
+                !self.load.strict || warnings.is_empty(),
+                "{}; --strict makes warnings errors",
+                warnings.join("; ")
+            );
+            warnings.iter().for_each(terminal::warning);
+        }
+        Ok(())
     }
 
     /// The settings for the last of the views.
@@ -224,6 +261,9 @@ impl Flags {
         settings.exposure = look.exposure.map_or(settings.exposure, |stops| stops as f32);
         settings.line_width = look.line_width.map_or(settings.line_width, |width| width as f32);
         settings.point_size = look.point_size.map_or(settings.point_size, |size| size as f32);
+        (settings.lights, settings.environment) = (self.light.lights, self.light.prepared.get().cloned());
+        settings.environment_rotation = self.light.environment_rotation.unwrap_or(0.0);
+        settings.skybox = self.light.skybox;
         settings.simd = self.simd.unwrap_or(settings.simd);
         Ok(settings)
     }

@@ -2,7 +2,7 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use nearplane_render::glam::DVec3;
-use nearplane_render::{Cull, Samples, Shading, Side, SimdLevel};
+use nearplane_render::{Cull, Lights, Samples, Shading, Side, SimdLevel};
 
 /// A flag's choices.
 pub(crate) type Names<T> = &'static [(&'static str, T)];
@@ -29,6 +29,9 @@ pub(crate) const SAMPLES: Names<Samples> =
     &[("1", Samples::One), ("4", Samples::Four), ("16", Samples::Sixteen)];
 
 pub(crate) const CULLS: Names<Cull> = &[("none", Cull::None), ("back", Cull::Back), ("front", Cull::Front)];
+
+pub(crate) const LIGHTS: Names<Lights> =
+    &[("studio", Lights::Studio), ("file", Lights::File), ("none", Lights::None)];
 
 pub(crate) const AXES: Names<DVec3> = &[
     ("+x", DVec3::X),

@@ -5,7 +5,9 @@ use std::time::Instant;
 use anyhow::bail;
 use nearplane_render::Frame;
 
+use crate::claims::Claims;
 use crate::cli::BenchArgs;
+use crate::destination::Destination;
 use crate::encode::{self, Kind};
 use crate::endings::Endings;
 use crate::load::{self, Purpose};
@@ -20,6 +22,14 @@ pub(crate) fn run(args: &BenchArgs) -> anyhow::Result<Status> {
     let [input] = &inputs::scenes(&args.models, args.flags.scene.merge, &Endings::Usual)?[..] else {
         bail!("bench times one scene; give one model, or --merge");
     };
+    if let Some((path, _)) = output {
+        let mut claims = Claims::default();
+        input.paths().for_each(|model| claims.read(inputs::on_disk(model), "a model"));
+        load::named_files(input, &args.flags)
+            .iter()
+            .for_each(|file| claims.read(file, "a file that it uses"));
+        claims.write(&Destination::typed(path), "the last frame")?;
+    }
     let (settings, loaded) = (args.flags.settings()?, load::scene(input, &args.flags, Purpose::default())?);
     let (scene, timings) = (&loaded.scene, Timings::default());
     loaded.warnings.iter().for_each(terminal::warning);

@@ -3,8 +3,8 @@
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-use crate::cli::flags::{CameraFlags, Flags, LoadFlags, LookFlags, SceneFlags};
-use crate::cli::values::{AXES, CULLS, SAMPLES, SHADINGS, SIDES, name_of};
+use crate::cli::flags::{CameraFlags, Flags, LightFlags, LoadFlags, LookFlags, SceneFlags};
+use crate::cli::values::{AXES, CULLS, LIGHTS, SAMPLES, SHADINGS, SIDES, name_of};
 use crate::inputs::{Input, is_piped};
 use crate::terminal;
 
@@ -49,6 +49,7 @@ fn words(input: &Input, flags: &Flags) -> Vec<OsString> {
         line_width,
         point_size,
     } = &flags.look;
+    let LightFlags { lights, environment, environment_rotation, skybox, prepared: _ } = &flags.light;
     let SceneFlags { animation, time, only, hide, merge, fit } = &flags.scene;
     let LoadFlags { scene, variant, root, texture, crease_angle, strict } = &flags.load;
 
@@ -78,6 +79,8 @@ fn words(input: &Input, flags: &Flags) -> Vec<OsString> {
         ("exposure", number(exposure)),
         ("line-width", number(line_width)),
         ("point-size", number(point_size)),
+        ("lights", lights.and_then(|lights| name_of(LIGHTS, lights)).map(Into::into)),
+        ("environment-rotation", number(environment_rotation)),
         ("animation", animation.clone()),
         ("time", number(time)),
         ("fit", number(fit)),
@@ -87,6 +90,7 @@ fn words(input: &Input, flags: &Flags) -> Vec<OsString> {
     ];
     let paths = [
         ("--camera", saved.as_ref().map(|saved| &saved.path)),
+        ("--environment", environment.as_ref()),
         ("--texture", texture.as_ref()),
         ("--root", root.as_ref()),
     ];
@@ -102,6 +106,7 @@ fn words(input: &Input, flags: &Flags) -> Vec<OsString> {
         ("--wireframe", wireframe),
         ("--grid", grid),
         ("--axes", axes),
+        ("--skybox", skybox),
         ("--merge", merge),
         ("--strict", strict),
     ];
@@ -167,7 +172,7 @@ pub(super) mod tests {
             "--color teal --exposure -1 --shadows --ao --flat --edges --wireframe --grid --axes",
             "--line-width 2 --point-size 5 --texture=-a.png --crease-angle 12",
             "--file-camera=-c --animation run --time -1 --only a* --only b --hide c --merge --fit 99%",
-            "--scene 1 --variant blue --root models",
+            "--scene 1 --variant blue --root models --lights file --environment a.hdr --environment-rotation -9 --skybox",
         ];
         for line in lines {
             let mut flags = parse(format!("nearplane render a.obj -o b.png {line}").split(' '));

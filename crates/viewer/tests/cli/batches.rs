@@ -119,3 +119,31 @@ fn a_sheet_holds_each_view_as_it_is_rendered_alone() {
         );
     }
 }
+
+#[test]
+fn no_output_replaces_a_file_that_any_model_names() {
+    let desk = Desk::new();
+    let picture = desk.read("assets/vase-glaze.png");
+    desk.write("dir/aa.stl", desk.read("assets/gear.stl"));
+    desk.write("dir/zz.obj", format!("mtllib zz.mtl\nusemtl m\n{}", crate::support::SQUARE));
+    desk.write("dir/aa.png", &picture);
+    // The second is never read.
+    for map in ["map_Kd", "map_Ks"] {
+        desk.write("dir/zz.mtl", format!("newmtl m\n{map} aa.png\n"));
+        for line in [
+            "render dir/ -o dir/",
+            "render dir/ --sheet -o dir/aa.png",
+            "render dir/zz.obj --ids dir/aa.png",
+            "render dir/zz.obj --reference dir/aa.png --update",
+            "render square.obj --environment dir/aa.png -o dir/aa.png",
+            "bench dir/zz.obj -o dir/aa.png",
+            "bench square.obj --texture dir/aa.png -o dir/aa.png",
+        ] {
+            assert!(
+                desk.expect(2, &format!("{line} --size 8x8")).stderr.contains("would overwrite"),
+                "{line}"
+            );
+            assert_eq!(desk.read("dir/aa.png"), picture);
+        }
+    }
+}

@@ -55,8 +55,10 @@ fn a_transparent_gif_leaves_out_the_shadow_and_keeps_black_lines() {
         desk.ok(&format!("{line} -o a.png"));
         desk.frame("a.png").pixels().iter().map(|pixel| pixel[3]).collect::<Vec<_>>()
     };
+    // A fitted view would move to hold the shadow.
+    desk.ok("render assets/gear.stl --size 160x120 --shadows --save-camera c.json");
     for background in ["transparent", "#ffffff20"] {
-        let bare = format!("render assets/gear.stl --size 160x120 --samples 1 --background={background}");
+        let bare = format!("render assets/gear.stl --camera c.json --samples 1 --background={background}");
         let shadowed = format!("{bare} --shadows");
         assert!(alphas(&shadowed).iter().filter(|alpha| (128..255).contains(*alpha)).count() > 50);
         assert!(opaque(&desk, &shadowed) == opaque(&desk, &bare), "{background}");

@@ -5,6 +5,7 @@ mod errors;
 mod formats;
 mod images;
 #[cfg(unix)]
+mod light;
 mod links;
 mod outputs;
 mod pictures;

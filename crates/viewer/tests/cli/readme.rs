@@ -17,7 +17,14 @@ fn commands(page: &str) -> Vec<String> {
 #[test]
 fn every_command_runs_and_the_gallery_is_what_they_draw() {
     let mut compared = 0;
-    for page in ["README.md", "docs/command-line.md", "docs/scenes.md", "docs/ci.md", "assets/README.md"] {
+    for page in [
+        "README.md",
+        "docs/command-line.md",
+        "docs/scenes.md",
+        "docs/light.md",
+        "docs/ci.md",
+        "assets/README.md",
+    ] {
         let (desk, commands) = (Desk::new(), commands(page));
         assert!(!commands.is_empty(), "{page}");
         for line in commands {
@@ -37,7 +44,7 @@ fn every_command_runs_and_the_gallery_is_what_they_draw() {
             compared += 1;
         }
     }
-    assert_eq!(compared, 5);
+    assert_eq!(compared, 6);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! The image formats. Each gives 8-bit RGBA, the same on every CPU, and asks for its memory first.
+//! The image formats. Each gives 8-bit RGBA or linear light, the same on every CPU, and asks for its memory first.
 
 mod common;
 mod dds;
@@ -6,16 +6,19 @@ mod exr;
 mod gpu;
 mod ktx2;
 mod opened;
+mod radiance;
 mod tiff;
 
 use std::io::{Read, Seek, SeekFrom};
 
 use image::ImageFormat;
 
+pub(super) use exr::exr_light;
 pub(super) use opened::{Opened, Stream, damaged};
+pub(super) use radiance::radiance;
 
 use crate::error::{Fault, Result};
-use crate::{foreign, limits};
+use crate::foreign;
 
 /// Reads an image's header, and checks its size.
 pub(super) fn open(mut stream: Stream<'_>) -> Result<Opened<'_>> {
@@ -40,14 +43,10 @@ pub(super) fn open(mut stream: Stream<'_>) -> Result<Opened<'_>> {
         _ => return Err(unknown(&head)),
     };
     let [width, height] = opened.size;
-    limits::check(width.max(height).into(), limits::IMAGE_SIDE, "texels along a side")?;
-    match opened.count() as u64 {
-        0 => Err(damaged("it has no pixels")),
-        count if count > length.saturating_mul(texels_in_a_byte) => {
-            Err(damaged(format!("{width} x {height} texels cannot fit in {length} bytes")))
-        }
-        _ => Ok(opened),
+    if opened::count_of(opened.size)? as u64 > length.saturating_mul(texels_in_a_byte) {
+        return Err(damaged(format!("{width} x {height} texels cannot fit in {length} bytes")));
     }
+    Ok(opened)
 }
 
 fn unknown(head: &[u8]) -> Fault {

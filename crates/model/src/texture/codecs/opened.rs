@@ -10,6 +10,17 @@ impl<T: BufRead + Seek> Seekable for T {}
 
 pub(crate) type Stream<'a> = Box<dyn Seekable + 'a>;
 
+/// A size, and linear RGB texels.
+pub(crate) type Light = ([u32; 2], Vec<[f32; 3]>);
+
+/// The texels in an image of this size, unless it is empty or past the limit.
+pub(super) fn count_of([width, height]: [u32; 2]) -> Result<usize> {
+    limits::check(width.max(height).into(), limits::IMAGE_SIDE, "texels along a side")?;
+    Some(width as usize * height as usize)
+        .filter(|&count| count > 0)
+        .ok_or_else(|| damaged("it has no pixels"))
+}
+
 /// An image whose header has been read.
 pub(crate) struct Opened<'a> {
     pub(crate) size: [u32; 2],

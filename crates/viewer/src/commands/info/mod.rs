@@ -27,6 +27,8 @@ struct Info<'a> {
     images: Vec<Image<'a>>,
     warnings: &'a [String],
     stored: Stored,
+    approximated_extensions: &'a [String],
+    ignored_extensions: &'a [String],
     #[serde(flatten)]
     tree: Tree<'a>,
 }
@@ -113,6 +115,8 @@ impl<'a> Info<'a> {
                 .collect(),
             warnings: &asset.warnings,
             stored: Stored::new(&asset.meshes),
+            approximated_extensions: &asset.approximated,
+            ignored_extensions: &asset.ignored,
             tree: Tree::new(asset),
         }
     }
@@ -141,7 +145,7 @@ impl Stored {
 
 impl<'a> Surface<'a> {
     fn new(material: &'a Material) -> Self {
-        let maps: [(&str, Option<Map>); 7] = [
+        let maps: [(&str, Option<Map>); 15] = [
             ("base_color", material.base_color_map),
             ("alpha", material.alpha_map),
             ("metallic", material.metallic_map),
@@ -149,6 +153,14 @@ impl<'a> Surface<'a> {
             ("normal", material.normal_map),
             ("occlusion", material.occlusion_map),
             ("emissive", material.emissive_map),
+            ("specular", material.specular_map),
+            ("specular_color", material.specular_color_map),
+            ("transmission", material.transmission_map),
+            ("sheen_color", material.sheen_color_map),
+            ("sheen_roughness", material.sheen_roughness_map),
+            ("clearcoat", material.clearcoat_map),
+            ("clearcoat_roughness", material.clearcoat_roughness_map),
+            ("clearcoat_normal", material.clearcoat_normal_map),
         ];
         Self {
             name: &material.name,

@@ -45,7 +45,9 @@ impl Info<'_> {
         })?;
         list(out, "image", &self.images, |_, Image { name, width, height }| {
             format!("{}: {width}x{height}", named(name))
-        })
+        })?;
+        list(out, "approximated extension", self.approximated_extensions, |_, name| name.clone())?;
+        list(out, "ignored extension", self.ignored_extensions, |_, name| name.clone())
     }
 }
 
