@@ -15,6 +15,9 @@ use crate::geometry::wide::scatter;
 /// A cluster whose box has more pixels than this is binned by its primitives.
 const WIDE: i32 = 3 * TILE * TILE;
 
+/// That is done until their boxes come to this many tiles, which bounds the memory that it takes.
+const MOST_WIDE_TILES: usize = 1 << 19;
+
 /// Entries by the task that found them, then by row of tiles.
 pub(crate) struct Bins(Vec<Vec<Vec<Entry>>>);
 
@@ -50,17 +53,25 @@ impl Bins {
 
         // A level of all the trees at a time, so that one large mesh is shared among the threads too.
         let (mut bins, mut sorters) = (Vec::new(), roots.fold(sorter, Sorter::divide).collect::<Vec<_>>());
+        let (mut wide_tiles, mut rest) = (0, vec![Vec::new(); bands]);
         loop {
             let mut large = Vec::new();
             for mut sorter in sorters {
                 large.append(&mut sorter.large);
                 bins.push(sorter.bands);
             }
+            let over_budget = |entry: &mut Entry| {
+                let Part::Cluster(_) = entry.part else { return false };
+                wide_tiles += entry.rect.tiles(0).count() * entry.rect.tiles(1).count();
+                wide_tiles > MOST_WIDE_TILES
+            };
+            large.extract_if(.., over_budget).for_each(|entry| list(&mut rest, entry));
             if large.is_empty() {
                 break;
             }
             sorters = large.into_par_iter().with_min_len(24).fold(sorter, Sorter::divide).collect();
         }
+        bins.push(rest);
         Self(bins)
     }
 
@@ -98,11 +109,15 @@ impl Sorter<'_> {
             if is_large(&entry) {
                 self.large.push(entry);
             } else {
-                self.bands[entry.rect.tiles(1)].iter_mut().for_each(|band| band.push(entry));
+                list(&mut self.bands, entry);
             }
         }
         self
     }
+}
+
+fn list(bands: &mut [Vec<Entry>], entry: Entry) {
+    bands[entry.rect.tiles(1)].iter_mut().for_each(|band| band.push(entry));
 }
 
 fn is_large(entry: &Entry) -> bool {

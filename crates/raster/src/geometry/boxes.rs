@@ -10,8 +10,9 @@ use crate::geometry::mesh::Part;
 use crate::geometry::project::transform;
 use crate::geometry::samples::Pattern;
 use crate::geometry::screen::{Rect, Rects, SUBPIXELS, middle};
+use crate::lanes::ints::{SetBits, min_int};
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, LANES, Operand, SetBits, min_int};
+use crate::lanes::vector::{F32, LANES, Operand};
 
 /// A bound on the relative rounding error of a transform, with room to spare.
 pub(crate) const ROUNDING: f32 = 1.0 / (1 << 20) as f32;

@@ -11,7 +11,7 @@ use fearless_simd_macros::simd;
 use rayon::prelude::*;
 
 use crate::error::Error;
-use crate::geometry::cluster::{CLUSTER, spatial_order};
+use crate::geometry::cluster::{CLUSTER, Leaf, spatial_order};
 use crate::lanes::gather::{prefetch, rows};
 use crate::lanes::level::Simd;
 use crate::lanes::vector::{I32, LANES, Operand};
@@ -89,7 +89,7 @@ impl Mesh {
         let count =
             i32::try_from(indices.len() / corners).ok().filter(|_| indices.len().is_multiple_of(corners));
         let count = count.ok_or(Error::IndexCount(indices.len()))?;
-        let last_vertex = indices.iter().copied().max();
+        let last_vertex = indices.par_chunks(1 << 16).filter_map(|part| part.iter().copied().max()).max();
         check_index(last_vertex, positions)?;
         let vertices =
             |primitive: u32| [0, 1, 2].map(|k| indices[primitive as usize * corners + k.min(corners - 1)]);
@@ -99,10 +99,10 @@ impl Mesh {
             [0, 1, 2].map(|axis| a[axis] * 0.25 + b[axis] * 0.25 + c[axis] * 0.25)
         });
 
-        let pack = |primitives: &[u32]| {
+        let pack = |leaves: &[Leaf]| {
             let mut packet = Packet::default();
             for lane in 0..LANES {
-                let primitive = primitives[lane.min(primitives.len() - 1)];
+                let primitive = leaves[lane.min(leaves.len() - 1)].primitive;
                 packet.primitives[lane] = primitive as i32;
                 for (corner, vertex) in vertices(primitive).into_iter().enumerate() {
                     packet.vertices[corner][lane] = vertex as i32;

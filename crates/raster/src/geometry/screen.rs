@@ -5,8 +5,9 @@ use std::ops::RangeInclusive;
 use fearless_simd::prelude::*;
 use nearplane_projection::Viewport;
 
+use crate::lanes::ints::{least_of, max_int, min_int, most_of, negative};
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{I32, LANES, Mask, least_of, max_int, min_int, most_of, negative};
+use crate::lanes::vector::{I32, LANES, Mask};
 
 /// Fixed-point units in a pixel.
 pub(crate) const SUBPIXELS: f32 = 256.0;

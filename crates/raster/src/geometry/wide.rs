@@ -10,8 +10,9 @@ use crate::geometry::draw::Placed;
 use crate::geometry::mesh::Part;
 use crate::geometry::project::{Homogeneous, Sides};
 use crate::geometry::screen::{Rect, Rects, SUBPIXELS, TILE, middle};
+use crate::lanes::ints::negative;
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, Mask, negative};
+use crate::lanes::vector::{F32, Mask};
 
 /// A function `a x + b y + c` in each lane.
 #[derive(Clone, Copy)]

@@ -7,6 +7,7 @@ macro_rules! each {
 }
 
 pub(crate) mod gather;
+pub(crate) mod ints;
 pub(crate) mod level;
 pub(crate) mod run;
 pub(crate) mod vector;

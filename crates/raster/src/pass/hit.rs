@@ -1,7 +1,7 @@
 //! Reading what is at the centre of each pixel.
 
 use crate::geometry::screen::PATCH;
-use crate::lanes::vector::SetBits;
+use crate::lanes::ints::SetBits;
 use crate::visibility::ties::EMPTY;
 use crate::visibility::tile::Tile;
 

@@ -6,8 +6,9 @@
 use fearless_simd::{Level, dispatch, prelude::*};
 
 use crate::geometry::draw::{Coverage, Draw};
+use crate::lanes::ints::lane_grid;
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, I32, LANES, Mask, Stored, lane_grid};
+use crate::lanes::vector::{F32, I32, LANES, Mask, Stored};
 use crate::shade::fragments::Fragments;
 use crate::shade::shader::Shader;
 use crate::visibility::record::Records;

@@ -34,9 +34,16 @@ impl<S: Simd> Fragments<S> {
     #[cfg_attr(optimized, inline(always))]
     pub(crate) fn move_to_one(&mut self, simd: S, records: &Records, id: i32, pixel: [F32<S>; 2]) {
         if self.only != Some(id) {
-            (self.record, self.only) = (records.get(id).splat(simd), Some(id));
+            self.take_record(simd, records, id);
         }
         (self.pixel, (self.weights, self.w)) = (pixel, weigh(&self.record, pixel));
+    }
+
+    /// Inlined, this would have the record copied for each batch that keeps it.
+    #[simd]
+    #[inline(never)]
+    fn take_record(&mut self, simd: S, records: &Records, id: i32) {
+        (self.record, self.only) = (records.get(id).splat(simd), Some(id));
     }
 
     /// Moves to points on the triangle that each lane names. Not inlined, so that a shader finds all

@@ -4,8 +4,10 @@ use fearless_simd::prelude::*;
 
 use crate::geometry::samples::Pattern;
 use crate::geometry::screen::{BLOCK, PATCH, TILE};
+use crate::lanes::ints::{lane_grid, max_int, negative};
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, I32, LANES, Mask, lane_grid};
+use crate::lanes::run::{PairWriter, runs};
+use crate::lanes::vector::{F32, I32, LANES, Mask, Stored};
 use crate::visibility::ties::EMPTY;
 
 /// Blocks in a row of a tile.
@@ -77,4 +79,54 @@ impl<S: Simd, const N: usize> Groups<S, N> {
             partial.select(centre[k] + (mean - 0.5), centre[k])
         })
     }
+}
+
+/// Notes the shares of a mixed block's pixels, and queues all but their first groups. Gives those
+/// groups' triangles.
+#[cfg_attr(optimized, inline(always))]
+pub(crate) fn divide<S: Simd, const N: usize>(
+    simd: S,
+    block: usize,
+    planes: &[I32<S>; N],
+    shares: &mut Stored<2>,
+    queue: &mut PairWriter,
+) -> I32<S> {
+    let pixels = Groups::<S, N>::pixels(simd, block);
+    for run in runs(simd) {
+        let (pixels, mut part, mut empty) = (run.ints(&pixels), *planes, I32::splat(simd, 0));
+        for (part, plane) in part.iter_mut().zip(planes) {
+            *part = run.ints(plane);
+            empty -= *part >> 31;
+        }
+        let (groups, lanes) = Groups::new(pixels, &part, 0);
+        run.set(&mut shares.0[0], lanes.select(groups.share(), 0.0));
+        run.set(&mut shares.0[1], F32::from_int(empty) * (1.0 / N as f32));
+        // Unrolled, the planes stay in registers.
+        if N == 4 {
+            each!(sample in 1 2 3 => enqueue(queue, pixels, &part, sample % N));
+        } else {
+            for sample in 1..N {
+                enqueue(queue, pixels, &part, sample);
+            }
+        }
+    }
+    // If no first sample shows a triangle, any other is shaded for nothing.
+    let mut ids = planes[0];
+    if negative(ids) == 0xffff {
+        for &plane in planes {
+            ids = max_int(ids, plane);
+        }
+    }
+    ids
+}
+
+#[cfg_attr(optimized, inline(always))]
+fn enqueue<S: Simd, const N: usize>(
+    queue: &mut PairWriter,
+    pixels: I32<S>,
+    planes: &[I32<S>; N],
+    sample: usize,
+) {
+    let (groups, lanes) = Groups::new(pixels, planes, sample);
+    queue.push(lanes, [groups.0, planes[sample]]);
 }

@@ -9,12 +9,13 @@ use fearless_simd_macros::simd;
 
 use crate::geometry::screen::TILE;
 use crate::lanes::gather::{prefetch, split};
+use crate::lanes::ints::{SetBits, lane_grid, negative};
 use crate::lanes::level::Simd;
-use crate::lanes::run::{PairWriter, Pairs, runs};
-use crate::lanes::vector::{F32, I32, LANES, SetBits, Stored, lane_grid, max_int, negative};
+use crate::lanes::run::Pairs;
+use crate::lanes::vector::{F32, I32, LANES, Stored};
 use crate::shade::batch::{Batch, centres};
 use crate::shade::blend::{Finish, block_ids, cell_of, composite};
-use crate::shade::group::{ACROSS, BAND, BLOCKS, Groups, corner};
+use crate::shade::group::{ACROSS, BAND, BLOCKS, Groups, corner, divide};
 use crate::texture::srgb::encode;
 use crate::visibility::record::Records;
 use crate::visibility::ties::EMPTY;
@@ -158,16 +159,9 @@ impl Band {
                         batch.set(planes[0], centres(simd, at));
                     } else {
                         let ids = divide(simd, block, &planes, &mut self.shares[block], &mut queue);
-                        batch.set(
-                            ids,
-                            if centroid {
-                                Groups::new(Groups::<S, N>::pixels(simd, block), &planes, 0)
-                                    .0
-                                    .points(origin, true)
-                            } else {
-                                centres(simd, at)
-                            },
-                        );
+                        let (groups, _) = Groups::new(Groups::<S, N>::pixels(simd, block), &planes, 0);
+                        batch
+                            .set(ids, if centroid { groups.points(origin, true) } else { centres(simd, at) });
                         kinds.mixed |= 1 << block;
                         kinds.gaps |= u64::from(negative(signs) != 0) << block;
                     }
@@ -242,54 +236,4 @@ impl Band {
             }
         }
     }
-}
-
-/// Notes the shares of a mixed block's pixels, and queues all but their first groups. Gives those
-/// groups' triangles.
-#[cfg_attr(optimized, inline(always))]
-fn divide<S: Simd, const N: usize>(
-    simd: S,
-    block: usize,
-    planes: &[I32<S>; N],
-    shares: &mut Stored<2>,
-    queue: &mut PairWriter,
-) -> I32<S> {
-    let pixels = Groups::<S, N>::pixels(simd, block);
-    for run in runs(simd) {
-        let (pixels, mut part, mut empty) = (run.ints(&pixels), *planes, I32::splat(simd, 0));
-        for (part, plane) in part.iter_mut().zip(planes) {
-            *part = run.ints(plane);
-            empty -= *part >> 31;
-        }
-        let (groups, lanes) = Groups::new(pixels, &part, 0);
-        run.set(&mut shares.0[0], lanes.select(groups.share(), 0.0));
-        run.set(&mut shares.0[1], F32::from_int(empty) * (1.0 / N as f32));
-        // Unrolled, the planes stay in registers.
-        if N == 4 {
-            each!(sample in 1 2 3 => enqueue(queue, pixels, &part, sample % N));
-        } else {
-            for sample in 1..N {
-                enqueue(queue, pixels, &part, sample);
-            }
-        }
-    }
-    // If no first sample shows a triangle, any other is shaded for nothing.
-    let mut ids = planes[0];
-    if negative(ids) == 0xffff {
-        for &plane in planes {
-            ids = max_int(ids, plane);
-        }
-    }
-    ids
-}
-
-#[cfg_attr(optimized, inline(always))]
-fn enqueue<S: Simd, const N: usize>(
-    queue: &mut PairWriter,
-    pixels: I32<S>,
-    planes: &[I32<S>; N],
-    sample: usize,
-) {
-    let (groups, lanes) = Groups::new(pixels, planes, sample);
-    queue.push(lanes, [groups.0, planes[sample]]);
 }

@@ -8,8 +8,9 @@ use fearless_simd_macros::simd;
 
 use crate::geometry::samples::Pattern;
 use crate::geometry::screen::{PATCH, Rect, SUBPIXELS};
+use crate::lanes::ints::SetBits;
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, I32, Mask, Operand, SetBits};
+use crate::lanes::vector::{F32, I32, Mask, Operand};
 use crate::visibility::depth::{Facet, Plane, Row, load_window, store_window, window_rows};
 use crate::visibility::ties::EMPTY;
 

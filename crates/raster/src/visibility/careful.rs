@@ -4,8 +4,9 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use crate::geometry::screen::{BLOCK, Rect, SUBPIXELS};
+use crate::lanes::ints::{SetBits, lane_grid};
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, I32, Mask, SetBits, Stored, lane_grid};
+use crate::lanes::vector::{F32, I32, Mask, Stored};
 use crate::visibility::buffer::DepthBuffer;
 use crate::visibility::cell::{CELLS_ACROSS, Cell, quarters};
 use crate::visibility::layers::Layers;

@@ -7,8 +7,9 @@ use fearless_simd::{f32x4, prelude::*};
 
 use crate::geometry::screen::{BLOCK, TILE};
 use crate::lanes::gather::{join, split};
+use crate::lanes::ints::SetBits;
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, I32, LANES, Mask, SetBits};
+use crate::lanes::vector::{F32, I32, LANES, Mask};
 use crate::visibility::depth::Plane;
 use crate::visibility::ties::{EMPTY, Order};
 

@@ -7,9 +7,10 @@ use fearless_simd::{f32x4, f32x8, prelude::*};
 
 use crate::geometry::screen::TILE;
 use crate::lanes::gather::{join, split};
+use crate::lanes::ints::lane_grid;
 use crate::lanes::level::Simd;
 use crate::lanes::run::{run_bits, run_length};
-use crate::lanes::vector::{F32, I32, Mask, lane_grid};
+use crate::lanes::vector::{F32, I32, Mask};
 
 /// Samples past a tile's right and bottom edge. They are nearer than anything, so a kernel that runs
 /// over the edge changes nothing.

@@ -8,9 +8,10 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use crate::geometry::screen::{SUBPIXELS, TILE};
+use crate::lanes::ints::{lane_grid, max_int, min_int};
 use crate::lanes::level::Simd;
 use crate::lanes::run::{Pairs, runs};
-use crate::lanes::vector::{F32, I32, LANES, Mask, Operand, lane_grid, max_int, min_int};
+use crate::lanes::vector::{F32, I32, LANES, Mask, Operand};
 use crate::visibility::buffer::DepthBuffer;
 use crate::visibility::depth::{Outcome, Plane, STRIDE};
 use crate::visibility::setup::Setup;
@@ -27,15 +28,14 @@ fn draw_dots(plane: &mut Plane, dots: &mut Pairs, ids: &[i32; LANES]) -> Outcome
     for (&place, &z) in places[..count].iter().zip(depths) {
         let (word, z) = (place as u32 as usize / LANES, f32::from_bits(z as u32));
         let Some([depth, .., id]) = words.get_mut(word..word + STRIDE / 2 + 1) else { continue };
-        if z >= *depth {
-            let lane = place as usize % LANES;
-            if z > *depth {
-                (*depth, *id, outcome.seen) = (z, f32::from_bits(ids[lane] as u32), true);
-            } else {
-                std::hint::cold_path();
-                outcome.tied |= 1 << lane;
-            }
+        let (lane, closer) = (place as usize % LANES, z > *depth);
+        if z == *depth {
+            std::hint::cold_path();
+            outcome.tied |= 1 << lane;
         }
+        // Which pass follows no pattern, so a branch would often be mispredicted.
+        *id = f32::from_bits(std::hint::select_unpredictable(closer, ids[lane] as u32, id.to_bits()));
+        (*depth, outcome.seen) = (if closer { z } else { *depth }, outcome.seen | closer);
     }
     outcome
 }

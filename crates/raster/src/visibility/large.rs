@@ -6,8 +6,8 @@ use fearless_simd_macros::simd;
 
 use crate::geometry::cluster::ordered_bits;
 use crate::geometry::screen::{Rect, SUBPIXELS};
+use crate::lanes::ints::SetBits;
 use crate::lanes::level::Simd;
-use crate::lanes::vector::SetBits;
 use crate::visibility::buffer::{DepthBuffer, rows_of};
 use crate::visibility::careful::{Effect, draw_cells};
 use crate::visibility::depth::{DepthTest, unless, window_grid, window_rows};

@@ -3,9 +3,10 @@
 use fearless_simd::{f32x4, prelude::*};
 
 use crate::lanes::gather::{Windows, columns, transpose};
+use crate::lanes::ints::lane_grid;
 use crate::lanes::level::Simd;
 use crate::lanes::run::runs;
-use crate::lanes::vector::{F32, I32, LANES, Mask, Operand, lane_grid};
+use crate::lanes::vector::{F32, I32, LANES, Mask, Operand};
 
 /// Sixteen triangles' records, field by field.
 #[derive(Clone, Copy)]

@@ -5,9 +5,10 @@ use fearless_simd_macros::simd;
 use crate::geometry::draw::Coverage;
 use crate::geometry::project::{Corners, Sides};
 use crate::geometry::screen::{PATCH, Rect, Rects, SUBPIXELS};
+use crate::lanes::ints::SetBits;
 use crate::lanes::level::Simd;
 use crate::lanes::run::Pairs;
-use crate::lanes::vector::{F32, Mask, Operand, SetBits};
+use crate::lanes::vector::{F32, Mask, Operand};
 use crate::visibility::buffer::DepthBuffer;
 use crate::visibility::careful::{Effect, draw_carefully};
 use crate::visibility::depth::Outcome;
@@ -57,7 +58,7 @@ pub(crate) fn draw_triangles<S: Simd>(
     names.prefetch(simd);
     let ids = target.tile.records.next_ids(simd);
     let setup = Setup::new(corners, fixed, &sides, triangles.z, ids);
-    if opaque && !(draw_opaque(simd, target, &setup, &rects, sides.area, (&shapes, names)) && target.named) {
+    if opaque && !(draw_opaque(simd, target, &setup, &rects, &sides, &shapes, names) && target.named) {
         return;
     }
 
@@ -91,8 +92,9 @@ fn draw_opaque<S: Simd>(
     target: &mut Target,
     setup: &Setup<S>,
     rects: &Rects<S>,
-    area: F32<S>,
-    (shapes, names): (&Shapes, Names),
+    sides: &Sides<S>,
+    shapes: &Shapes,
+    names: Names,
 ) -> bool {
     let Tile { depth: buffer, records, postponed, dots, .. } = &mut *target.tile;
     let entry = target.entry;
@@ -104,7 +106,7 @@ fn draw_opaque<S: Simd>(
         outcome.add(draw_boxes(simd, buffer, setup, shapes.small));
     }
     if shapes.slivers != 0 {
-        outcome.add(draw_thin(simd, buffer, dots, setup, (area, entry.nearest), shapes.slivers));
+        outcome.add(draw_thin(simd, buffer, dots, setup, sides, entry.nearest, shapes.slivers));
     }
     if outcome.tied != 0 && target.named {
         records.expect(entry.draw, names.primitives);
@@ -129,10 +131,11 @@ fn draw_thin<S: Simd>(
     buffer: &mut DepthBuffer,
     dots: &mut Pairs,
     setup: &Setup<S>,
-    (area, nearest): (F32<S>, f32),
+    sides: &Sides<S>,
+    nearest: f32,
     mut lanes: u64,
 ) -> Outcome {
-    let mut strips = Strips::new(setup, area);
+    let mut strips = Strips::new(setup, sides.area);
     lanes &= strips.trim(simd, WHOLE_TILE);
     if lanes == 0 {
         return Outcome::default();
@@ -146,7 +149,7 @@ fn draw_thin<S: Simd>(
     if seen != patches {
         lanes &= strips.trim(simd, Rect::around(seen, PATCH, [0; 2]));
     }
-    // A patch that hides them may be solid, and its samples left from another tile.
+    // A patch that hides them may be solid, with samples left from another tile that could tie.
     buffer.touch(simd, seen | patches & !buffer.open);
     draw_slivers(simd, buffer, dots, setup, &strips, lanes)
 }

@@ -4,8 +4,9 @@ use fearless_simd::prelude::*;
 
 use crate::geometry::boxes::Entry;
 use crate::geometry::screen::{Rects, SUBPIXELS};
+use crate::lanes::ints::{SetBits, max_int, min_int, most_of};
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, LANES, Mask, SetBits, max_int, min_int, most_of};
+use crate::lanes::vector::{F32, LANES, Mask};
 use crate::visibility::buffer::DepthBuffer;
 
 /// An edge function is at most twice the area of the box around its triangle's windows. Up to this

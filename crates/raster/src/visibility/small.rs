@@ -4,8 +4,9 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use crate::geometry::screen::{Rect, SUBPIXELS, TILE};
+use crate::lanes::ints::SetBits;
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, I32, LANES, SetBits};
+use crate::lanes::vector::{F32, I32, LANES};
 use crate::visibility::buffer::DepthBuffer;
 use crate::visibility::depth::{DepthTest, Outcome, unless, window_grid, window_rows};
 use crate::visibility::setup::Setup;

@@ -3,8 +3,9 @@
 use fearless_simd::prelude::*;
 
 use crate::geometry::screen::{PATCH, Rect, SUBPIXELS, TILE};
+use crate::lanes::ints::{lane_grid, max_int, min_int, negative};
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, I32, LANES, Mask, Operand, lane_grid, max_int, min_int, negative};
+use crate::lanes::vector::{F32, I32, LANES, Mask, Operand};
 use crate::visibility::buffer::patch_set;
 use crate::visibility::setup::Setup;
 

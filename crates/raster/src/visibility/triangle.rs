@@ -1,8 +1,9 @@
 //! One triangle of any size, and how it lies on the patches of a tile.
 
 use crate::geometry::screen::{PATCH, Rect};
+use crate::lanes::ints::lane_grid;
 use crate::lanes::level::Simd;
-use crate::lanes::vector::{F32, LANES, Mask, lane_grid};
+use crate::lanes::vector::{F32, LANES, Mask};
 use crate::visibility::buffer::{PerPatch, patch_set};
 use crate::visibility::depth::Facet;
 use crate::visibility::setup::Setup;

@@ -3,7 +3,7 @@
 use nearplane_raster::glam::{DMat4, DVec3};
 use nearplane_raster::{Coverage, Draw, Error, Mesh, Samples};
 
-use crate::support::{ALL_SAMPLES, Paint, pass, render, signed};
+use crate::support::{ALL_SAMPLES, Paint, Thing, pass, render, signed};
 
 #[test]
 fn a_moved_mesh_draws_as_one_built_afresh() {
@@ -79,4 +79,16 @@ fn opaque_lines_and_points_cover_what_wholly_kept_cut_outs_do() {
             assert!(opaque == cut && opaque.iter().any(|pixel| pixel[3] > 0), "{width}");
         }
     }
+}
+
+#[test]
+fn the_nearest_of_thousands_of_sheets_over_many_tiles_is_seen() {
+    // More than binning takes apart, so the last are listed by their boxes.
+    let (far, near) =
+        (Thing::sheet(-0.5, 0.0, [1.0, 0.0, 0.0, 1.0]), Thing::sheet(0.5, 0.6, [0.0, 1.0, 0.0, 1.0]));
+    let mut draws = Vec::from_iter((0..9000).map(|_| far.draw(Coverage::Opaque)));
+    draws.push(near.draw(Coverage::Opaque));
+    let mut pixels = vec![[0; 4]; 512 * 512];
+    pass(512, 512, Samples::One).draw(&draws, &mut pixels).unwrap();
+    assert!(pixels.iter().all(|&pixel| pixel == [0, 255, 0, 255]));
 }
