@@ -9,11 +9,16 @@ pub(crate) const SIZE: [u32; 2] = [1920, 1080];
 
 /// `2 cells²` triangles over u and v, each from 0 to 1.
 pub(crate) fn grid(cells: u32, point: impl Fn(f64, f64) -> DVec3) -> Mesh {
-    let side = cells + 1;
-    let uvs =
-        Vec::from_iter((0..side * side).map(|k| [k % side, k / side].map(|step| step as f32 / cells as f32)));
+    surface([cells; 2], point)
+}
+
+/// The same with a number of cells for each of u and v.
+pub(crate) fn surface([across, down]: [u32; 2], point: impl Fn(f64, f64) -> DVec3) -> Mesh {
+    let side = across + 1;
+    let uv = |k: u32| [(k % side) as f32 / across as f32, (k / side) as f32 / down as f32];
+    let uvs = Vec::from_iter((0..side * (down + 1)).map(uv));
     let positions = uvs.iter().map(|&[u, v]| point(u.into(), v.into()).as_vec3().into()).collect();
-    let corners = (0..cells * cells).map(|cell| cell / cells * side + cell % cells);
+    let corners = (0..across * down).map(|cell| cell / across * side + cell % across);
     let indices = corners.flat_map(|k| [k, k + 1, k + side + 1, k, k + side + 1, k + side]).collect();
     let mut mesh = Mesh::new(Topology::Triangles, positions, indices);
     mesh.uvs = vec![uvs];
