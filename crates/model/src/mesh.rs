@@ -15,6 +15,7 @@ pub enum Topology {
 
 impl Topology {
     /// The number of indices in one primitive.
+    #[inline]
     pub fn corners(self) -> usize {
         match self {
             Self::Triangles => 3,

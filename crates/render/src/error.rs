@@ -40,6 +40,9 @@ pub enum Error {
         /// Why.
         cause: io::Error,
     },
+    /// A frame is not its reference. The text says how, and where to look.
+    #[error("{0}. If the new picture is right, run again with NEARPLANE_UPDATE=1")]
+    Mismatch(String),
     /// No model of the scene has the clip, camera or object that was named.
     #[error(transparent)]
     NoSuchName(#[from] nearplane_model::NoSuchName),

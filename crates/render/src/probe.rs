@@ -6,8 +6,7 @@
 use nearplane_model::Mesh;
 use nearplane_projection::{Camera, Viewport};
 
-use crate::glam::{DMat3, DVec3, Vec3};
-use crate::scene::Placed;
+use crate::glam::{DAffine3, DMat3, DVec3, Vec3};
 use crate::surface::normal_matrix;
 
 /// A camera's rays.
@@ -20,7 +19,26 @@ pub(crate) struct Probe {
     ray: DMat3,
 }
 
-/// One primitive in its place. A line or a point repeats its last corner.
+/// One primitive as its mesh stores it. A line or a point repeats its last corner.
+pub(crate) struct Corners {
+    vertices: [usize; 3],
+    positions: [Vec3; 3],
+}
+
+impl Corners {
+    #[inline(always)]
+    pub(crate) fn of(mesh: &Mesh, primitive: u32) -> Self {
+        let count = mesh.topology.corners();
+        let vertex = |k: usize| mesh.indices[primitive as usize * count + k.min(count - 1)] as usize;
+        let vertices @ [a, b, c] = [vertex(0), vertex(1), vertex(2)];
+        Self {
+            vertices,
+            positions: [mesh.positions[a].into(), mesh.positions[b].into(), mesh.positions[c].into()],
+        }
+    }
+}
+
+/// One primitive in its place.
 pub(crate) struct Facet<'a> {
     mesh: &'a Mesh,
     matrix: DMat3,
@@ -56,20 +74,17 @@ impl Probe {
         Self { eye: camera.eye(), back, start, ray }
     }
 
-    pub(crate) fn facet<'a>(&self, placed: Placed<'a>, primitive: u32) -> Facet<'a> {
-        let (mesh, matrix) = (placed.mesh(), placed.world_from_part());
-        let count = mesh.topology.corners();
-        let vertices =
-            [0, 1, 2].map(|k| mesh.indices[primitive as usize * count + k.min(count - 1)] as usize);
-        let corners @ [a, b, c] = vertices.map(|vertex| {
-            matrix.matrix3 * Vec3::from(mesh.positions[vertex]).as_dvec3() + (matrix.translation - self.eye)
-        });
-        let depths = DVec3::from(corners.map(|corner| -corner.dot(self.back)));
+    #[inline(always)]
+    pub(crate) fn facet<'a>(&self, mesh: &'a Mesh, matrix: &DAffine3, stored: &Corners) -> Facet<'a> {
+        let (&Corners { vertices, positions: [a, b, c] }, offset) = (stored, matrix.translation - self.eye);
+        let place = |position: Vec3| matrix.matrix3 * position.as_dvec3() + offset;
+        let corners @ [a, b, c] = [place(a), place(b), place(c)];
+        let depths = -DVec3::new(a.dot(self.back), b.dot(self.back), c.dot(self.back));
         let depths = [depths.min_element(), depths.max_element()];
         Facet { mesh, matrix: matrix.matrix3, vertices, corners, face: (b - a).cross(c - a), depths }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn meet<'a>(&self, facet: &'a Facet, pixel: [u32; 2]) -> Meeting<'a> {
         let centre = DVec3::new(f64::from(pixel[0]) + 0.5, f64::from(pixel[1]) + 0.5, 1.0);
         let mut meeting = Meeting { facet, start: self.start * centre, ray: self.ray * centre, depth: 0.0 };

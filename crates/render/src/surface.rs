@@ -1,12 +1,13 @@
 //! An instance as shaders see it: its colour, alpha, position and normal at sixteen points.
 
 use nearplane_model::{Mesh, Topology};
-use nearplane_raster::{F32, Fragments, Gradient, Mask, Shader, Simd};
+use nearplane_raster::{F32, Fragments, Gradient, Mask, Sampler, Shader, Simd};
 
 use crate::Shading;
 use crate::glam::{DAffine3, DMat3, DVec3, Vec3};
 use crate::material::{COLOR_ANISOTROPY, Finish, Layer};
 use crate::scene::Placed;
+use crate::seams::Seams;
 use crate::shot::Shot;
 use crate::vector::V3;
 
@@ -122,7 +123,18 @@ impl<'a, S: Simd> Point<'a, S> {
 
     #[inline(always)]
     pub(crate) fn sample(&self, layer: &Layer) -> V3<S> {
-        V3::new(layer.texture.sample(layer.sampler, &self.uv(layer)))
+        self.sample_with(layer, layer.sampler, None)
+    }
+
+    /// Most layers lie as the first coordinates do, which are then not even copied.
+    #[inline(always)]
+    fn sample_with(&self, layer: &Layer, sampler: Sampler, seams: Option<&Seams>) -> V3<S> {
+        let uv = match &self.first_uv {
+            Some(uv) if layer.uv_set == 0 && layer.transform.is_none() => uv,
+            _ => &self.uv(layer),
+        };
+        let uv = if let Some(seams) = seams { &seams.narrow(*uv) } else { uv };
+        V3::new(layer.texture.sample(sampler, uv))
     }
 
     #[inline(always)]
@@ -137,19 +149,17 @@ impl<'a, S: Simd> Point<'a, S> {
         if let Some(color) = self.surface.shot.color {
             return V3::splat(zero, color);
         }
-        let mut color = V3::splat(zero, Vec3::from_slice(&finish.material.base_color));
-        if let Some([r, g, b, _]) = vertex_color {
-            color = color * V3::new([r, g, b]);
-        }
+        // The texel comes first, so that nothing has to be kept across that call.
+        let mut texel = V3::splat(zero, Vec3::ONE);
         if let Some(layer) = &finish.base_color {
-            let (mut sampler, mut uv) = (layer.sampler, self.uv(layer));
+            let (mut sampler, mut seams) = (layer.sampler, None);
             if self.surface.shot.settings.shading == Shading::Studio {
-                sampler.anisotropy = COLOR_ANISOTROPY;
-                uv = if let Some(seams) = &finish.seams { seams.narrow(uv) } else { uv };
+                (sampler.anisotropy, seams) = (COLOR_ANISOTROPY, finish.seams.as_ref());
             }
-            color = color * V3::new(layer.texture.sample(sampler, &uv));
+            texel = self.sample_with(layer, sampler, seams);
         }
-        color
+        let factor = V3::splat(zero, Vec3::from_slice(&finish.material.base_color));
+        (if let Some([r, g, b, _]) = vertex_color { factor * V3::new([r, g, b]) } else { factor }) * texel
     }
 
     #[inline(always)]

@@ -2,12 +2,13 @@
 
 use std::fmt;
 
+use nearplane_model::Mesh;
 use nearplane_raster::{Hit, Viewport};
 use rayon::prelude::*;
 
 use crate::item::draws;
 use crate::picture::zeroed;
-use crate::probe::{Facet, Meeting, Probe};
+use crate::probe::{Corners, Meeting, Probe};
 use crate::scene::Placed;
 use crate::shot::Shot;
 use crate::surface::Surface;
@@ -30,7 +31,7 @@ pub struct Surfaces {
     pub ids: Vec<u32>,
 }
 
-/// Which primitive is at the centre of each pixel, from [`Scene::render_traced`].
+/// Which primitive is at the centre of each pixel, from [`Scene::trace`] or [`Scene::render_traced`].
 ///
 /// Each list is worked out when it is asked for, in rows from the top, and fails only where there is
 /// no memory for it. None is ever blended, whatever the settings' samples. It keeps the scene as it was.
@@ -52,9 +53,14 @@ pub(crate) fn spot(hit: Option<Hit>) -> [u32; 2] {
 }
 
 impl Scene {
+    /// What is at the centre of each pixel, with no picture.
+    pub fn trace(&self, settings: &Settings) -> Result<Trace, Error> {
+        Trace::alone(&Shot::new(self, settings)?)
+    }
+
     /// Depth, normals and object ids. They are never blended, whatever the settings' samples.
     pub fn surfaces(&self, settings: &Settings) -> Result<Surfaces, Error> {
-        let trace = Trace::alone(&Shot::new(self, settings)?)?;
+        let trace = self.trace(settings)?;
         Ok(Surfaces { depth: trace.depth()?, normals: trace.normals()?, ids: trace.object_ids()? })
     }
 }
@@ -77,12 +83,12 @@ impl Trace {
 
     /// The object's id, from 1; 0 where nothing is.
     pub fn object_ids(&self) -> Result<Vec<u32>, Error> {
-        self.each(0, |placed, primitive| placed.object_id(primitive), |id, _| *id)
+        self.ids(0, |placed, primitive| placed.object_id(primitive))
     }
 
     /// Which of the file's own faces it is, counted from 0 in its object; -1 where nothing is.
     pub fn face_ids(&self) -> Result<Vec<i32>, Error> {
-        self.each(-1, |placed, primitive| placed.part().face_of(primitive) as i32, |face, _| *face)
+        self.ids(-1, |placed, primitive| placed.part().face_of(primitive) as i32)
     }
 
     pub(crate) fn empty(shot: &Shot) -> Result<Self, Error> {
@@ -105,37 +111,68 @@ impl Trace {
         &mut self.spots
     }
 
-    fn measure<T: Copy + Default + PartialEq + Send + Sync>(
-        &self,
+    fn measure<'a, T: Copy + Default + PartialEq + Send + Sync>(
+        &'a self,
         value: impl Fn(Meeting) -> T + Sync,
     ) -> Result<Vec<T>, Error> {
-        let facet = |placed, primitive| self.probe.facet(placed, primitive);
-        self.each(T::default(), facet, |facet: &Facet, pixel| value(self.probe.meet(facet, pixel)))
+        let of_draw = |placed: Placed<'a>| (placed.mesh(), placed.world_from_part());
+        let of_primitive = |(mesh, _): &(&Mesh, _), primitive| Corners::of(mesh, primitive);
+        self.each(T::default(), of_draw, of_primitive, |(mesh, matrix), corners, run, [x, y]| {
+            let facet = self.probe.facet(mesh, matrix, corners);
+            (x..).zip(run).for_each(|(x, slot)| *slot = value(self.probe.meet(&facet, [x, y])));
+        })
     }
 
-    /// A value for each pixel, from what `look_up` finds once for each run of one primitive.
-    fn each<'a, P, T: Copy + Default + PartialEq + Send + Sync>(
+    fn ids<T: Copy + Default + PartialEq + Send + Sync>(
+        &self,
+        empty: T,
+        id: impl Fn(&Placed, u32) -> T + Sync,
+    ) -> Result<Vec<T>, Error> {
+        self.each(empty, |placed| placed, id, |_, id, run, _| run.fill(*id))
+    }
+
+    /// A value for each pixel. `fill` is given each run of one primitive, with its first pixel.
+    ///
+    /// A row's primitives are all looked up before any is used, so that their waits for memory overlap.
+    fn each<'a, D, P, T: Copy + Default + PartialEq + Send + Sync>(
         &'a self,
         empty: T,
-        look_up: impl Fn(Placed<'a>, u32) -> P + Sync,
-        value: impl Fn(&P, [u32; 2]) -> T + Sync,
+        of_draw: impl Fn(Placed<'a>) -> D + Sync,
+        of_primitive: impl Fn(&D, u32) -> P + Sync,
+        fill: impl Fn(&D, &P, &mut [T], [u32; 2]) + Sync,
     ) -> Result<Vec<T>, Error> {
         let (mut values, width) = (zeroed(self.viewport)?, self.viewport.width() as usize);
         let rows = values.par_chunks_mut(width).zip(self.spots.par_chunks(width)).enumerate();
-        rows.with_min_len(8).for_each(|(y, (row, spots))| {
-            let mut run = 0..0;
-            for same in spots.chunk_by(|a, b| a == b) {
-                run = run.end..run.end + same.len();
-                if let Some(draw) = same[0][0].checked_sub(1) {
-                    let found = look_up(self.scene.placed(self.keys[draw as usize]), same[0][1]);
-                    run.clone().for_each(|x| row[x] = value(&found, [x as u32, y as u32]));
+        let scratch = || (vec![0; width + 1], Vec::new());
+        rows.with_min_len(8).for_each_init(scratch, |(starts, found), (y, (row, spots))| {
+            let (starts, mut done) = (run_starts(spots, starts), 0);
+            for group in starts[..starts.len() - 1].chunk_by(|&a, &b| spots[a][0] == spots[b][0]) {
+                let runs = starts[done..=done + group.len()].windows(2);
+                done += group.len();
+                if let Some(draw) = spots[group[0]][0].checked_sub(1) {
+                    let draw = of_draw(self.scene.placed(self.keys[draw as usize]));
+                    found.extend(group.iter().map(|&x| of_primitive(&draw, spots[x][1])));
+                    for (run, primitive) in runs.zip(found.drain(..)) {
+                        fill(&draw, &primitive, &mut row[run[0]..run[1]], [run[0] as u32, y as u32]);
+                    }
                 } else if empty != T::default() {
-                    row[run.clone()].fill(empty);
+                    row[group[0]..starts[done]].fill(empty);
                 }
             }
         });
         Ok(values)
     }
+}
+
+/// Where each run of equal spots starts, and then the row's end. It has no branch to mispredict.
+fn run_starts<'a>(spots: &[[u32; 2]], starts: &'a mut [usize]) -> &'a [usize] {
+    let mut count = 1;
+    for (x, pair) in (1..).zip(spots.windows(2)) {
+        starts[count] = x;
+        count += usize::from(pair[0] != pair[1]);
+    }
+    starts[count] = spots.len();
+    &starts[..=count]
 }
 
 impl fmt::Debug for Trace {

@@ -4,7 +4,7 @@
 use std::f32::consts::PI;
 
 use super::panorama::{Panorama, luminance};
-use crate::glam::Vec3;
+use crate::glam::{Vec3, Vec4};
 
 /// Squares across the finest level, and across the coarsest.
 pub(super) const WIDTH: usize = 512;
@@ -56,10 +56,13 @@ impl Quadtree {
     /// What a surface of GGX roughness `alpha` mirrors when it faces a unit `direction` and is seen from there.
     pub(super) fn filtered(&self, direction: Vec3, alpha: f32) -> Vec3 {
         let lobe = Lobe { tree: self, direction, alpha_squared: alpha * alpha };
-        let (mut light, mut total) = (Vec3::ZERO, 0.0);
-        (0..ROOTS * ROOTS / 2)
-            .for_each(|k| lobe.add(self.0.len() - 1, [k % ROOTS, k / ROOTS], &mut light, &mut total));
-        light / total
+        let mut sum = Vec4::ZERO;
+        for y in (0..ROOTS / 2).step_by(2) {
+            for x in (0..ROOTS).step_by(2) {
+                sum += lobe.four(self.0.len() - 1, x, y);
+            }
+        }
+        sum.truncate() / sum.w
     }
 }
 
@@ -77,22 +80,31 @@ struct Lobe<'a> {
 }
 
 impl Lobe<'_> {
-    fn add(&self, level: usize, [x, y]: [usize; 2], light: &mut Vec3, total: &mut f32) {
-        let (square, side) =
-            (&self.tree.0[level][y * (WIDTH >> level) + x], (1 << level) as f32 * (2.0 * PI / WIDTH as f32));
-        let cosine = square.middle.dot(self.direction);
-        if level > 0 && side * side > OPENING * OPENING * (2.0 - 2.0 * cosine + 2.0 * self.alpha_squared) {
-            (0..4).for_each(|k| self.add(level - 1, [2 * x + k % 2, 2 * y + k / 2], light, total));
-        } else if cosine > -side {
-            *light += square.light * self.weight(square.source.dot(self.direction));
-            *total += square.area * self.weight(cosine);
+    /// The light and the area under it, of two by two squares from this one on.
+    fn four(&self, level: usize, x: usize, y: usize) -> Vec4 {
+        let (width, side) = (WIDTH >> level, (1 << level) as f32 * (2.0 * PI / WIDTH as f32));
+        let (upper, lower) =
+            (&self.tree.0[level][y * width + x..], &self.tree.0[level][(y + 1) * width + x..]);
+        let squares = [&upper[0], &upper[1], &lower[0], &lower[1]];
+        let middles = Vec4::from(squares.map(|square| square.middle.dot(self.direction)));
+        let sources = Vec4::from(squares.map(|square| square.source.dot(self.direction)));
+        let (of_area, of_light) = (self.weights(middles), self.weights(sources));
+        let opened = 1.0 + self.alpha_squared - side * side / (2.0 * OPENING * OPENING);
+        let mut sum = Vec4::ZERO;
+        for (k, square) in squares.into_iter().enumerate() {
+            sum += if level > 0 && middles[k] > opened {
+                self.four(level - 1, 2 * (x + k % 2), 2 * (y + k / 2))
+            } else {
+                (square.light * of_light[k]).extend(square.area * of_area[k])
+            };
         }
+        sum
     }
 
     #[inline]
-    fn weight(&self, cosine: f32) -> f32 {
+    fn weights(&self, cosine: Vec4) -> Vec4 {
         // The half vector's squared sine is (1 - cosine) / 2.
-        let peak = (1.0 - cosine).max(0.0) * 0.5 * (1.0 - self.alpha_squared) + self.alpha_squared;
-        cosine.max(0.0) / (peak * peak)
+        let peak = (1.0 - cosine).max(Vec4::ZERO) * (0.5 - 0.5 * self.alpha_squared) + self.alpha_squared;
+        cosine.max(Vec4::ZERO) / (peak * peak)
     }
 }

@@ -87,7 +87,7 @@ impl Environment {
                 "{name}: {mended} values are NaN or infinite, and are replaced by their neighbours"
             ));
         }
-        if width.abs_diff(2 * height) > 1 {
+        if width.abs_diff(2 * height) > width / 256 {
             warnings.push(format!(
                 "{name} is {width}x{height}, not 2:1 as an equirectangular picture is; it is stretched"
             ));

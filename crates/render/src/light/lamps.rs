@@ -16,6 +16,9 @@ use crate::vector::V3;
 /// Cells along each side of the picture.
 const CELLS: usize = 32;
 
+/// Shadows take memory however small they are, so only so many lamps in view get one.
+const MOST_SHADOWS: usize = 1024;
+
 pub(crate) struct Lamps {
     lamps: Vec<Lamp>,
     /// For each cell, a bit for each lamp.
@@ -53,9 +56,9 @@ impl Lamps {
                 .flat_map(|row| (columns[0]..=columns[1]).map(move |column| row * CELLS + column));
             reached.for_each(|cell| cells[cell * words + index / 64] |= 1 << (index % 64));
         }
-        let lamps = reaching
-            .par_iter()
-            .map(|(placed, _)| Lamp::new(shot, placed, reaching.len()))
+        let casting = if shot.settings.casts_shadows() { reaching.len().min(MOST_SHADOWS) } else { 0 };
+        let lamps = (reaching.par_iter().enumerate())
+            .map(|(index, (placed, _))| Lamp::new(shot, placed, (index < casting).then_some(casting)))
             .collect::<Result<_, _>>()?;
         let cells_in_pixel =
             [shot.viewport.width(), shot.viewport.height()].map(|side| CELLS as f32 / side as f32);
@@ -95,7 +98,8 @@ fn cells_reached(shot: &Shot, placed: &PlacedLamp) -> Option<[[usize; 2]; 2]> {
 }
 
 impl Lamp {
-    fn new(shot: &Shot, placed: &PlacedLamp, count: usize) -> Result<Self, Error> {
+    /// With a shadow if `casting` says how many lamps have one.
+    fn new(shot: &Shot, placed: &PlacedLamp, casting: Option<usize>) -> Result<Self, Error> {
         let (space, directional) = (shot.stage.space, placed.kind == LampKind::Directional);
         let cone = match placed.kind {
             LampKind::Spot { inner, outer, .. } => {
@@ -106,7 +110,7 @@ impl Lamp {
             _ => [0.0, 1.0],
         };
         let strength = placed.lamp.intensity / PI / if directional { 1.0 } else { space.unit * space.unit };
-        let shadow = || {
+        let shadow = |count| {
             if directional { Shadow::of_sun(shot, placed.back) } else { Shadow::of_lamp(shot, placed, count) }
         };
         Ok(Self {
@@ -118,7 +122,7 @@ impl Lamp {
             inverse_range_squared: (space.unit / placed.lamp.range * space.unit / placed.lamp.range).min(1e15)
                 as f32,
             cone,
-            shadow: shot.settings.casts_shadows().then(shadow).transpose()?,
+            shadow: casting.map(shadow).transpose()?,
         })
     }
 

@@ -37,6 +37,12 @@ impl<'a> Look<'a> {
     }
 }
 
+/// Keeps a long shader out of the others' function, whose time to compile grows faster than its length.
+#[inline(never)]
+fn apart<S: Simd>(fragments: &Fragments<S>, shade: impl FnOnce() -> [F32<S>; 4]) -> [F32<S>; 4] {
+    fragments.splat(0.0).vectorize(shade)
+}
+
 impl Shader for Look<'_> {
     #[inline(always)]
     fn shade<S: Simd>(&self, fragments: &Fragments<S>) -> [F32<S>; 4] {
@@ -47,8 +53,16 @@ impl Shader for Look<'_> {
                 V3::splat(fragments.splat(0.0), *color).with_alpha(fragments.splat(1.0))
             }
             Self::Guide(colors) => fragments.interpolate(colors),
-            Self::Ground(ground) => ground.shade(fragments),
-            Self::Skybox(skybox) => skybox.shade(fragments),
+            Self::Ground(ground) => apart(
+                fragments,
+                #[inline(always)]
+                || ground.shade(fragments),
+            ),
+            Self::Skybox(skybox) => apart(
+                fragments,
+                #[inline(always)]
+                || skybox.shade(fragments),
+            ),
         }
     }
 

@@ -134,24 +134,29 @@ pub(super) fn brightest<S: Simd>(color: V3<S>) -> F32<S> {
 }
 
 /// The unit normal from a normal map, and the variance that its mip levels have averaged away.
-#[inline(always)]
+#[inline(never)]
 fn mapped_normal<S: Simd>(point: &Point<S>, layer: &Layer, scale: f32, normal: V3<S>) -> (V3<S>, F32<S>) {
-    let uv = point.uv(layer);
-    let (tangent, sign) = if point.surface.mesh.tangents.is_empty() {
-        // The directions in which u grows and v shrinks, from how they change across the picture.
-        let [dx, dy] = point.slopes();
-        let area = uv.dx[0] * uv.dy[1] - uv.dy[0] * uv.dx[1];
-        let scale = area.eq(0.0).select(0.0, 1.0 / area);
-        let (tangent, up) =
-            ((dx * uv.dy[1] - dy * uv.dx[1]) * scale, (dx * uv.dy[0] - dy * uv.dx[0]) * scale);
-        (tangent, normal.cross(tangent).dot(up))
-    } else {
-        point.tangent()
-    };
-    let tangent = (tangent - normal * tangent.dot(normal)).normalize();
-    let texel = V3::new(layer.texture.sample(layer.sampler, &uv)) * 2.0 - 1.0;
-    let across = normal.cross(tangent) * (texel.y * sign.lt(0.0).select(-scale, scale));
-    let mapped = tangent * (texel.x * scale) + across + normal * texel.z.max(0.01);
-    // The mean of differing unit normals is short. Eight-bit rounding alone takes up to 2%.
-    (mapped.normalize(), (0.98 - texel.dot(texel)).max(0.0) * (scale * scale))
+    normal.x.vectorize(
+        #[inline(always)]
+        || {
+            let uv = point.uv(layer);
+            let (tangent, sign) = if point.surface.mesh.tangents.is_empty() {
+                // The directions in which u grows and v shrinks, from how they change across the picture.
+                let [dx, dy] = point.slopes();
+                let area = uv.dx[0] * uv.dy[1] - uv.dy[0] * uv.dx[1];
+                let scale = area.eq(0.0).select(0.0, 1.0 / area);
+                let (tangent, up) =
+                    ((dx * uv.dy[1] - dy * uv.dx[1]) * scale, (dx * uv.dy[0] - dy * uv.dx[0]) * scale);
+                (tangent, normal.cross(tangent).dot(up))
+            } else {
+                point.tangent()
+            };
+            let tangent = (tangent - normal * tangent.dot(normal)).normalize();
+            let texel = V3::new(layer.texture.sample(layer.sampler, &uv)) * 2.0 - 1.0;
+            let across = normal.cross(tangent) * (texel.y * sign.lt(0.0).select(-scale, scale));
+            let mapped = tangent * (texel.x * scale) + across + normal * texel.z.max(0.01);
+            // The mean of differing unit normals is short. Eight-bit rounding alone takes up to 2%.
+            (mapped.normalize(), (0.98 - texel.dot(texel)).max(0.0) * (scale * scale))
+        },
+    )
 }

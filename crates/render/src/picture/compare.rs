@@ -5,7 +5,7 @@ use std::{fmt, fs};
 
 use rayon::prelude::*;
 
-use crate::Frame;
+use crate::{Error, Frame};
 
 /// So many pixels that neither frame has may be drawn in a picture of differences.
 const MOST_PADDING: u64 = 1 << 24;
@@ -102,21 +102,28 @@ impl Frame {
     /// difference `NAME.diff.png`. A symbolic link at either name is replaced.
     #[track_caller]
     pub fn assert_matches(&self, reference: impl AsRef<Path>) {
+        if let Err(error) = self.check_matches(reference, Tolerance::default()) {
+            panic!("{error}");
+        }
+    }
+
+    /// As [`assert_matches`](Self::assert_matches), with a tolerance, and an error in place of the panic.
+    pub fn check_matches(&self, reference: impl AsRef<Path>, tolerance: Tolerance) -> Result<(), Error> {
         let reference = reference.as_ref();
         let [actual, diff] = ["actual.png", "diff.png"].map(|ending| reference.with_extension(ending));
-        let (expected, exact) = (Frame::open(reference), Tolerance::default());
+        let expected = Frame::open(reference);
         let problem = match &expected {
-            Ok(expected) if expected == self => None,
+            Ok(expected) if self.compare(expected, tolerance).matches => None,
             _ if std::env::var_os("NEARPLANE_UPDATE").is_some_and(|value| value == "1") => {
                 self.save(reference).err().map(|error| error.to_string())
             }
             Ok(expected) => {
-                Some(match self.leave(&actual).and(self.diff_image(expected, exact).leave(&diff)) {
+                Some(match self.leave(&actual).and(self.diff_image(expected, tolerance).leave(&diff)) {
                     Ok(()) => format!(
                         "{reference:?}: {}; see {actual:?} and {diff:?}",
-                        self.compare(expected, exact)
+                        self.compare(expected, tolerance)
                     ),
-                    Err(error) => format!("{reference:?}: {}; {error}", self.compare(expected, exact)),
+                    Err(error) => format!("{reference:?}: {}; {error}", self.compare(expected, tolerance)),
                 })
             }
             Err(error) => Some(match self.leave(&actual) {
@@ -125,10 +132,11 @@ impl Frame {
             }),
         };
         if let Some(problem) = problem {
-            panic!("{problem}. If the new picture is right, run again with NEARPLANE_UPDATE=1");
+            return Err(Error::Mismatch(problem));
         }
         // What an earlier failure left would mislead, and it is no fault if there is none.
         let _ = [actual, diff].map(fs::remove_file);
+        Ok(())
     }
 
     /// Saves a failure's picture, under a name that the caller did not choose.

@@ -41,6 +41,11 @@ impl Frame {
         &self.pixels
     }
 
+    /// The pixels, without a copy.
+    pub fn into_pixels(self) -> Vec<[u8; 4]> {
+        self.pixels
+    }
+
     /// The pixels, to draw on.
     pub fn pixels_mut(&mut self) -> &mut [[u8; 4]] {
         self.low = Vec::new();

@@ -7,6 +7,7 @@
 pub(crate) mod flags;
 pub(crate) mod values;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
@@ -224,14 +225,14 @@ pub(crate) struct BenchArgs {
 
 impl Cli {
     /// The command to run; or, once help or a complaint has been printed, the status to exit with.
-    pub(crate) fn from_arguments() -> Result<Command, Status> {
-        let complaint = match Self::try_parse() {
+    pub(crate) fn from_arguments(arguments: &[OsString]) -> Result<Command, Status> {
+        let complaint = match Self::try_parse_from(arguments) {
             Ok(cli) => return Ok(cli.command.unwrap_or(Command::View(cli.view))),
             Err(complaint) => complaint,
         };
         // A complaint quotes the arguments, which must not reach the terminal raw.
         if complaint.use_stderr()
-            && std::env::args_os().any(|word| word.to_string_lossy().contains(terminal::is_unprintable))
+            && arguments.iter().any(|word| word.to_string_lossy().contains(terminal::is_unprintable))
         {
             complaint.render().to_string().lines().for_each(terminal::note);
         } else {
