@@ -18,7 +18,7 @@ type Kind = (&'static str, &'static str, &'static [&'static str], &'static [&'st
 
 const KINDS: [Kind; 30] = [
     ("a USD file", EXPORT, &["usd", "usda", "usdc", "usdz"], &[b"PXR-USDC", b"#usda "]),
-    ("a Blender file", EXPORT, &["blend"], &[b"BLENDER"]),
+    ("a Blender file", EXPORT, &["blend"], &[b"BLENDER-v", b"BLENDER_v", b"BLENDER17-"]),
     ("an IFC building model", EXPORT, &["ifc"], &[]),
     ("a STEP file", TESSELLATE, &["step", "stp", "stpz"], &[b"ISO-10303-21"]),
     ("an IGES file", TESSELLATE, &["iges", "igs"], &[]),

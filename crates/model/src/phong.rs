@@ -46,13 +46,15 @@ pub(crate) struct Palette {
     /// are a roughness map.
     pub(crate) white_is_clear: HashSet<usize>,
     pub(crate) white_is_smooth: HashSet<usize>,
+    /// Images that only count as an alpha map if they have alpha or are plainly a cut-out.
+    pub(crate) doubtful: HashSet<usize>,
     /// The single-sided copy of each material that has one.
     one_sided: HashMap<(Option<usize>, bool), usize>,
 }
 
 impl Palette {
     pub(crate) fn new(files: &Files) -> Self {
-        let (materials, tiles, white_is_clear, white_is_smooth, one_sided) = Default::default();
+        let (materials, tiles, white_is_clear, white_is_smooth, doubtful, one_sided) = Default::default();
         Self {
             materials,
             files: files.clone(),
@@ -60,6 +62,7 @@ impl Palette {
             tiles,
             white_is_clear,
             white_is_smooth,
+            doubtful,
             one_sided,
         }
     }
@@ -98,15 +101,21 @@ impl Palette {
     }
 
     pub(crate) fn finish(self, model: &Path, report: &mut Report) -> Result<(Vec<Material>, Vec<Image>)> {
-        let Self { mut materials, store, tiles, white_is_clear, white_is_smooth, .. } = self;
+        let Self { mut materials, store, tiles, white_is_clear, white_is_smooth, doubtful, .. } = self;
         let among =
             |map: Option<Map>, images: &HashSet<usize>| map.is_some_and(|map| images.contains(&map.image));
-        let reversed = materials
-            .iter()
-            .map(|m| [among(m.alpha_map, &white_is_clear), among(m.roughness_map, &white_is_smooth)]);
-        let reversed: Vec<_> = reversed.collect();
+        let traits = materials.iter().map(|m| {
+            [
+                among(m.alpha_map, &white_is_clear),
+                among(m.roughness_map, &white_is_smooth),
+                among(m.alpha_map, &doubtful),
+            ]
+        });
+        let traits: Vec<_> = traits.collect();
         let mut images = tiles.finish(store, &mut materials, model, report)?;
         let clear: Vec<_> = images.iter().map(texture::has_alpha).collect();
+        let stark: Vec<_> =
+            images.iter().map(|image| !doubtful.is_empty() && is_black_and_white(image)).collect();
         let (mut combiner, mut negatives) = (Combiner::new(&images), HashMap::new());
         let mut invert = |map: &mut Map| -> Result<()> {
             let negative = |[[r, g, b, alpha], _]: [[u8; 4]; 2]| [!r, !g, !b, alpha];
@@ -117,7 +126,8 @@ impl Palette {
             negatives.insert(std::mem::replace(&mut map.image, image), image);
             Ok(())
         };
-        for (material, [alpha, roughness]) in materials.iter_mut().zip(reversed) {
+        for (material, [alpha, roughness, doubted]) in materials.iter_mut().zip(traits) {
+            material.alpha_map.take_if(|map| doubted && !clear[map.image] && !stark[map.image]);
             if let Some(color) = material.base_color_map {
                 material.base_color[..3].fill(1.0);
                 // Exporters wire a colour map to transparency whether or not it has any.
@@ -134,4 +144,9 @@ impl Palette {
         texture::fit_to_images(&mut materials, &mut images, &may_be_heights)?;
         Ok((materials, images))
     }
+}
+
+/// Whether at most a tenth of an image lies between the two.
+fn is_black_and_white(image: &Image) -> bool {
+    10 * image.texels.iter().filter(|texel| (16..240).contains(&texel[1])).count() <= image.texels.len()
 }

@@ -93,6 +93,11 @@ pub(super) fn count(element: Element, attribute: &str) -> Result<Option<usize>> 
     element.get(attribute).map(parse).transpose()
 }
 
+/// The number of a set of texture coordinates. Some exporters put a name there.
+pub(super) fn set_number(element: Element, attribute: &str) -> Option<usize> {
+    element.get(attribute)?.trim().parse().ok()
+}
+
 /// An element's text, which must be this many numbers.
 pub(super) fn exactly<const N: usize>(element: Element) -> Result<[f64; N]> {
     element

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::document::{Document, count};
+use super::document::{Document, count, set_number};
 use super::source::{Source, Sources};
 use crate::builder::{Attributes, Builder, Corner};
 use crate::error::{Fault, Result};
@@ -66,7 +66,7 @@ impl<'a> Corners<'a> {
         for (input, offset) in inputs {
             let mut stream = |width| -> Result<_> {
                 let (source, set) =
-                    (sources.of(document, input, width)?, count(input, "set").ok().flatten().unwrap_or(0));
+                    (sources.of(document, input, width)?, set_number(input, "set").unwrap_or(0));
                 Ok((source.rows > 0).then_some(Stream { source, offset, set }))
             };
             match &*input.get("semantic").unwrap_or_default() {

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use glam::DAffine3;
 
-use super::document::{Document, count, name_of};
+use super::document::{Document, name_of, set_number};
 use super::geometry::{self, primitives, semantic};
 use super::material::Materials;
 use super::scene::Scene;
@@ -200,7 +200,7 @@ impl<'a> Instancer<'a> {
             };
             let set = |name: &String| {
                 let link = bound?.all("bind_vertex_input").take(64).find(|&link| semantic(link, name))?;
-                count(link, "input_set").ok()?
+                set_number(link, "input_set")
             };
             let sets: Vec<_> = names.iter().map(set).collect();
             Ok((Some(number), if sets.is_empty() { vec![None] } else { sets }))

@@ -64,6 +64,9 @@ impl<'a> Materials<'a> {
             matches!(given.shader_type, ShaderType::Unknown | ShaderType::FbxLambert | ShaderType::FbxPhong);
         let physical = !phong && given.shader_type != ShaderType::BlenderPhong;
         let colors = Colors { linear: self.blender || physical };
+        // Blender's own importer ignores the factor that its exporter writes.
+        let factor =
+            share(&pbr.base_factor).filter(|&factor| factor > 0.0 && !self.blender).map_or(1.0, f64::from);
         let mut map = |slots: &[&MaterialMap]| {
             let texture =
                 slots.iter().find_map(|slot| slot.texture.as_ref().filter(|_| slot.texture_enabled))?;
@@ -71,7 +74,9 @@ impl<'a> Materials<'a> {
         };
 
         let alpha = opacity(given, physical);
-        let color = rgb(&pbr.base_color).or(rgb(&classic.diffuse_color));
+        let color = rgb(&pbr.base_color)
+            .or(rgb(&classic.diffuse_color))
+            .map(|color| color.map(|value| value * factor));
         let [r, g, b] = color.map_or([default.base_color[0]; 3], |color| colors.light(color).map(unit));
         let strength = pbr.emission_factor.value_vec4.x.clamp(0.0, 1e6) as f32;
         let mut material = Material {
@@ -96,6 +101,9 @@ impl<'a> Materials<'a> {
         if material.emissive_map.is_some() {
             material.emissive = [strength.max(1.0); 3];
         }
+        // Programs disagree on whether white is clear or solid in a map of the transparency factor.
+        let doubted = !physical && classic.transparency_color.texture.is_none();
+        self.palette.doubtful.extend(material.alpha_map.filter(|_| doubted).map(|map| map.image));
         // Blender puts a roughness map where others put the Phong exponent.
         let white_is_smooth = (phong && !self.blender) || pbr.roughness.texture.is_none();
         self.palette

@@ -5,8 +5,9 @@ use std::ops::RangeInclusive;
 
 use glam::DVec3;
 
+use super::attributes::ABSENT;
 use super::paint::{Look, Painter, paint};
-use super::part::{ABSENT, Object, Part};
+use super::part::{Object, Part};
 use crate::builder::{Attributes, Builder, Corner};
 use crate::error::{Fault, Result};
 use crate::report::Report;

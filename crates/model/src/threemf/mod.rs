@@ -1,8 +1,10 @@
 //! 3MF: the core specification, with the materials and production extensions.
 
+mod attributes;
 mod meshes;
 mod paint;
 mod part;
+mod properties;
 mod slicers;
 
 use std::collections::HashMap;

@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 
 use glam::Vec4;
 
-use super::part::{ABSENT, Group, Part};
+use super::attributes::ABSENT;
+use super::part::Part;
+use super::properties::Group;
 use crate::error::quote;
 use crate::files::Finder;
 use crate::input::Input;

@@ -3,6 +3,7 @@
 use nearplane_model::glam::DVec3;
 use nearplane_model::{AlphaMode, Asset, Format, Lens, Material, Model, Topology, Wrap};
 
+use crate::archives::gzip;
 use crate::support::*;
 
 fn source(id: &str, stride: usize, numbers: &str) -> String {
@@ -147,6 +148,12 @@ fn a_texture_takes_the_set_that_it_is_bound_to() {
         assert_eq!(model.meshes[0].uvs[map.uv_set][0], [0.25, 0.75]);
     }
     Folder::new().load_warned("a.dae", textured(), &["<image> \"i\"", "my t.png", "not found"]);
+}
+
+#[test]
+fn unused_images_are_among_the_named_files_also_through_gzip() {
+    let folder = Folder::new().with("a.dae.gz", gzip(shaded("").as_bytes())).with("my t.png", "");
+    assert_eq!(Asset::named_files(folder.path("a.dae.gz"), &Default::default()), [folder.path("my t.png")]);
 }
 
 #[test]

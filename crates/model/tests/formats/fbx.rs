@@ -245,6 +245,29 @@ fn textures_inside_and_outside() {
 }
 
 #[test]
+fn a_map_of_the_transparency_factor_counts_only_as_a_cut_out() {
+    let text = textured("").replace("4,3, \"DiffuseColor", "4,3, \"TransparencyFactor");
+    for (grey, counts) in [(255, true), (128, false)] {
+        let image = encode(2, &[[0, 0, 0, 255], [grey, grey, grey, 255]], image::ImageFormat::Png);
+        let model = Folder::new().with("t.png", image).load("a.fbx", &text);
+        assert_eq!(material(&model, 0).alpha_map.is_some(), counts);
+    }
+}
+
+#[test]
+fn the_diffuse_factor_dims_the_colour() {
+    let objects = [node(2, ""), object("Material", 3, "", "DiffuseColor=1,0,1; DiffuseFactor=0.5", "")];
+    let model = load("a.fbx", file(&objects, &[PLACED[0], PLACED[1], (3, 2, "")]));
+    assert_near(material(&model, 0).base_color, [HALF, 0.0, HALF, 1.0]);
+}
+
+#[test]
+fn textures_are_among_the_named_files() {
+    let folder = Folder::new().with("a.fbx", textured("")).with("a.fbm/t.psd", "");
+    assert_eq!(Asset::named_files(folder.path("a.fbx"), &Default::default()), [folder.path("a.fbm/t.psd")]);
+}
+
+#[test]
 fn a_camera_looks_along_its_x_axis() {
     let lens =
         object("NodeAttribute", 4, "Camera", "ApertureMode=2; FieldOfView=40; NearPlane=1; FarPlane=9", "");
