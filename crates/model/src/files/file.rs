@@ -4,7 +4,12 @@ use std::fs;
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::sync::Arc;
 
-use crate::Progress;
+use rayon::prelude::*;
+
+use crate::error::Result;
+use crate::{Progress, limits};
+
+const PAGE: usize = 4096;
 
 /// It keeps the length that it had when it was opened. Files that the kernel makes up have none,
 /// and so are never read, which could block.
@@ -54,6 +59,18 @@ impl File {
 
     pub(crate) fn length(&self) -> u64 {
         self.length
+    }
+
+    /// The next `count` bytes, which the file must have. Most of the time for a large read goes in
+    /// touching fresh memory, so all cores do that first.
+    pub(crate) fn read_bytes(&mut self, count: u64) -> Result<Vec<u8>> {
+        let count = usize::try_from(count).unwrap_or(usize::MAX);
+        let mut pages = limits::room_for(count.div_ceil(PAGE))?;
+        pages.par_extend(rayon::iter::repeat_n([0; PAGE], count.div_ceil(PAGE)).with_min_len(256));
+        let mut bytes = pages.into_flattened();
+        bytes.truncate(count);
+        bytes.chunks_mut(1 << 24).try_for_each(|piece| self.read_exact(piece))?;
+        Ok(bytes)
     }
 
     /// The bytes that have not been read.

@@ -9,7 +9,7 @@ mod uri;
 mod zip;
 
 use std::ffi::OsString;
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -22,7 +22,6 @@ pub(crate) use uri::Resource;
 pub(crate) use zip::Zip;
 
 use crate::error::Result;
-use crate::limits;
 
 /// What a path leads to.
 #[derive(Clone, Copy, PartialEq)]
@@ -78,13 +77,6 @@ impl Files {
     /// Reads a file, or its first `most` bytes.
     pub(crate) fn read(&self, path: &Path, most: u64) -> Result<Vec<u8>> {
         let mut file = self.open(path)?;
-        let length = file.length().min(most);
-        let mut bytes = limits::room_for(usize::try_from(length).unwrap_or(usize::MAX))?;
-        if length < file.length() {
-            file.take(length).read_to_end(&mut bytes)
-        } else {
-            file.read_to_end(&mut bytes)
-        }?;
-        Ok(bytes)
+        file.read_bytes(file.length().min(most))
     }
 }

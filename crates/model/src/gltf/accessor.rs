@@ -3,11 +3,15 @@
 use std::ops::RangeInclusive;
 
 use gltf_json::accessor::ComponentType;
+use rayon::prelude::*;
 
 use super::data::Data;
 use super::document::{item, valid};
 use crate::error::{Fault, Result};
 use crate::limits;
+
+/// The fewest elements that are worth a task.
+pub(super) const TASK: usize = 1 << 14;
 
 pub(super) struct Accessor<'a> {
     pub(super) count: usize,
@@ -94,6 +98,9 @@ impl<'a> Accessor<'a> {
     #[inline]
     pub(super) fn floats<const N: usize>(&self, k: usize) -> [f32; N] {
         let Some(bytes) = self.element(k) else { return [0.0; N] };
+        if self.component == ComponentType::F32 && self.width == N {
+            return std::array::from_fn(|c| f32::from_le_bytes(bytes.as_chunks().0[c]));
+        }
         let scaled = |value: f32, full: f32| if self.normalized { (value / full).max(-1.0) } else { value };
         std::array::from_fn(|c| match self.component {
             _ if c >= self.width => 0.0,
@@ -115,6 +122,17 @@ impl<'a> Accessor<'a> {
             ComponentType::U32 => u32::from_le_bytes(bytes.as_chunks().0[0]),
             ComponentType::F32 => f32::from_le_bytes(bytes.as_chunks().0[0]) as u32,
         })
+    }
+
+    /// All its elements as indices.
+    pub(super) fn integers(&self) -> Vec<u32> {
+        match (&self.dense, &self.sparse, self.component) {
+            (Some(Elements { bytes, stride: 4 }), None, ComponentType::U32) => {
+                let words = bytes.as_chunks().0[..self.count].par_iter().with_min_len(TASK);
+                words.map(|&word| u32::from_le_bytes(word)).collect()
+            }
+            _ => (0..self.count).into_par_iter().with_min_len(TASK).map(|k| self.integer(k)).collect(),
+        }
     }
 
     /// Whether it has elements, and no data for any.

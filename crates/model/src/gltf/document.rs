@@ -1,7 +1,5 @@
 //! The JSON of a glTF file, and the GLB container around it.
 
-use std::io::Read;
-
 use glam::DVec3;
 use gltf_json as json;
 use serde::Deserialize;
@@ -11,7 +9,7 @@ use super::extensions;
 use super::repair::repaired;
 use crate::error::{Fault, Result, printable, quote};
 use crate::input::Input;
-use crate::{limits, text};
+use crate::text;
 
 /// What a still picture does not need stays plain JSON, so that a fault in it costs nothing until it is used.
 #[derive(Default, Deserialize)]
@@ -146,9 +144,7 @@ fn read_chunks(input: Input) -> Result<(Vec<u8>, Option<Vec<u8>>)> {
                 "byte {offset}: {what} takes {count} bytes, but {left} are left"
             )));
         }
-        let mut bytes = limits::room_for(count as usize)?;
-        file.by_ref().take(count).read_to_end(&mut bytes)?;
-        Ok((bytes, file.left()))
+        Ok((file.read_bytes(count)?, file.left()))
     };
     let word =
         |bytes: &[u8], k: usize| bytes.as_chunks().0.get(k).map_or(0, |word| u32::from_le_bytes(*word));

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use gltf_json::mesh::{Mode, Semantic};
 use gltf_json::validation::Checked;
+use rayon::prelude::*;
 
-use super::accessor::Accessor;
+use super::accessor::{Accessor, TASK};
 use super::decoded::Decoded;
 use super::document::{list, plain, valid};
 use super::material::Materials;
@@ -172,8 +173,10 @@ impl<'a> Primitive<'a> {
     fn corners_and_vertices(&self) -> Result<(Vec<u32>, Vec<u32>)> {
         let count = self.positions.count as u32;
         let Some(indices) = &self.indices else { return Ok(((0..count).collect(), (0..count).collect())) };
-        let mut corners: Vec<u32> = (0..indices.count).map(|k| indices.integer(k)).collect();
-        if let Some(index) = corners.iter().find(|&&index| index >= count) {
+        let mut corners = indices.integers();
+        if let Some(index) =
+            corners.par_iter().with_min_len(TASK).copied().max().filter(|&index| index >= count)
+        {
             return Err(Fault::malformed(format!(
                 "vertex index {index} is out of range, as there are {count}"
             )));
@@ -207,7 +210,7 @@ fn without_data(json: &Json, what: &str) -> Fault {
 }
 
 fn gather<const N: usize>(accessor: &Accessor, vertices: &[u32]) -> Vec<[f32; N]> {
-    vertices.iter().map(|&vertex| accessor.floats(vertex as usize)).collect()
+    vertices.par_iter().with_min_len(TASK).map(|&vertex| accessor.floats(vertex as usize)).collect()
 }
 
 /// The index of a primitive's material in one of the file's variants, or in none.
