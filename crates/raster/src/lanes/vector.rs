@@ -281,8 +281,9 @@ impl<const N: usize> Stored<N> {
     #[cfg_attr(optimized, inline(always))]
     pub(crate) fn new<S: Simd>(vectors: [F32<S>; N]) -> Self {
         let mut stored = Self([[0.0; LANES]; N]);
-        for (array, vector) in stored.0.iter_mut().zip(vectors) {
-            *array = vector.to_array();
+        // By reference: an array's own iterator may stay in memory, and be copied whole at each step.
+        for (k, vector) in vectors.iter().enumerate() {
+            stored.0[k] = vector.to_array();
         }
         stored
     }
