@@ -60,6 +60,8 @@ def test_another_thread_runs_meanwhile_and_ctrl_c_stops_many_frames():
     scene = Scene("assets/knot.glb")
     # Far more work than a test could wait for.
     cameras = [Camera.orbit(size=(64, 64))] * 200_000
+    # A shell starts its background jobs with SIGINT ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         scene.render_many(cameras, shadows=True, ao=True, samples=16)

@@ -4,8 +4,8 @@ mod batches;
 mod errors;
 mod formats;
 mod images;
-#[cfg(unix)]
 mod light;
+#[cfg(unix)]
 mod links;
 mod outputs;
 mod pictures;
