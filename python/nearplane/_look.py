@@ -67,6 +67,7 @@ class Look(TypedDict, total=False):
     only: str | Sequence[str]
     hide: str | Sequence[str]
     fit: float
+    section: str | tuple[ArrayLike, float] | None
 
 
 class Checked:
@@ -105,6 +106,7 @@ class Checked:
         self.time = check.number("time", given["time"]) if "time" in given else None
         self.only, self.hide = (_patterns(name, given.get(name, ())) for name in ("only", "hide"))
         self.fit = check.number("fit", given.get("fit", 100), 0, 100)
+        self.section = _section(given["section"]) if "section" in given else None
 
 
 def _switch(name: str, value: object) -> bool:
@@ -117,6 +119,15 @@ def _css(name: str, color: object) -> str:
     if isinstance(color, str):
         return color
     return "#" + check.image(name, check.array(name, color, (3,), (4,))[None, None]).tobytes().hex()
+
+
+def _section(value: object) -> str:
+    if isinstance(value, str):
+        return value
+    if not isinstance(value, tuple | list) or len(value) != 2:
+        raise TypeError("section must be text such as '+x=0.25', or a normal and an offset")
+    normal = ",".join(str(float(part)) for part in check.point("section's normal", value[0]))
+    return normal + "=" + str(check.number("section's offset", value[1]))
 
 
 def _patterns(name: str, value: object) -> list[str]:

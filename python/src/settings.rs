@@ -7,7 +7,7 @@ use nearplane_render::projection::{self, Frustum};
 use nearplane_render::{Cull, Error, Lens, Lights, Samples, Scene, Settings, Shading, Side};
 use pyo3::prelude::*;
 
-use crate::errors::invalid;
+use crate::errors::{invalid, raised};
 use crate::mesh::Rows;
 use crate::threads;
 
@@ -56,6 +56,7 @@ pub(crate) struct Look {
     environment_rotation: f64,
     skybox: bool,
     up: Option<[f64; 3]>,
+    section: Option<String>,
 }
 
 /// `Camera` in `_camera.py`.
@@ -122,6 +123,7 @@ impl Look {
         settings.environment = self.environment.as_ref().map(|environment| environment.get().0.clone());
         (settings.environment_rotation, settings.skybox) = (self.environment_rotation, self.skybox);
         settings.view.up = self.up.map(DVec3::from);
+        settings.section = self.section.as_deref().map(str::parse).transpose().map_err(raised)?;
         Ok(settings)
     }
 }

@@ -32,6 +32,8 @@ CASES = {
         "up": "-x",
     },
     "shell.ply --shading normals --cull front --fit 90": {"shading": "normals", "cull": "front", "fit": 90},
+    "gear.stl --section -y=50% --shadows": {"section": "-y=50%", "shadows": True},
+    "knot.glb --section 1,0,2=0.25": {"section": (np.array([1, 0, 2]), 0.25)},
     "gear.stl --view top --azimuth 10 --zoom 2 --ortho": {
         "camera": Camera.orbit(10, view="top", zoom=2, ortho=True, size=SIZE)
     },

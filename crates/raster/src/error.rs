@@ -34,8 +34,8 @@ pub enum Error {
     /// The memory for a texture of this width and height was refused.
     #[error("there is not enough memory for a texture of {0}x{1}")]
     Memory(u32, u32),
-    /// The draw at this index has a matrix that is not finite.
-    #[error("the matrix of draw {0} is not finite")]
+    /// The draw at this index has a matrix or a clip plane that is not finite.
+    #[error("the matrix or the clip plane of draw {0} is not finite")]
     Matrix(usize),
     /// This CPU lacks the SIMD level.
     #[error("this CPU does not have {0}; `baseline` exists on every CPU")]

@@ -38,9 +38,12 @@ impl Shot<'_> {
         let (low, high) = (stage.bounds.low, stage.bounds.high);
         let span = |point| camera.project(self.viewport, point);
         let tiny = span(low).zip(span(high)).is_some_and(|(a, b)| (a - b).truncate().length() < 1.0);
+        let cut_away =
+            self.scene.cut_plane().is_some_and(|plane| stage.support(plane.truncate()) + plane.w <= 0.0);
         match () {
             () if seen => "the model has the colour of the background",
             () if stage.bounds.is_empty() => "every object is hidden",
+            () if cut_away => "the section cuts all of it away",
             () if farthest <= 0.0 => "the model is behind the camera",
             () if farthest < near => "the model is closer than the near plane",
             () if nearest > far => "the model is beyond the far plane",

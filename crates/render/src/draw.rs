@@ -39,13 +39,13 @@ impl Scene {
     /// Draws over a frame, whose memory is used again.
     pub fn render_into(&self, settings: &Settings, frame: &mut Frame) -> Result<Stats, Error> {
         let start = Instant::now();
-        draw(&Shot::new(self, settings)?, frame, None, start)
+        draw(&Shot::new(&*self.subject(settings)?, settings)?, frame, None, start)
     }
 
     /// Draws over a frame, and in the same pass finds what is at the centre of each pixel.
     pub fn render_traced(&self, settings: &Settings, frame: &mut Frame) -> Result<(Trace, Stats), Error> {
-        let start = Instant::now();
-        let shot = Shot::new(self, settings)?;
+        let (start, subject) = (Instant::now(), self.subject(settings)?);
+        let shot = Shot::new(&subject, settings)?;
         if settings.wireframe {
             // Its data is of surfaces that the picture does not draw.
             return Ok((Trace::alone(&shot)?, draw(&shot, frame, None, start)?));
@@ -113,6 +113,7 @@ fn model_items<'a>(shot: &'a Shot, lighting: &'a Lighting) -> Result<Vec<Item<'a
         let matrix = nearer.clip_from(placed.world_from_part().into());
         Ok(Item {
             width: settings.line_width,
+            clip_plane: item.clip_plane,
             ..Item::guide(placed.part().edges()?, Look::Ink(ink, shot), matrix)
         })
     });

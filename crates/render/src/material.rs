@@ -7,8 +7,9 @@ use nearplane_raster::{Encoding, Sampler, Texture, Wrap};
 use rayon::prelude::*;
 
 use crate::Error;
-use crate::glam::Affine2;
+use crate::glam::{Affine2, Vec2, Vec4};
 use crate::seams::Seams;
+use crate::swatch::Swatch;
 
 /// The most samples that `studio` takes along a pixel's footprint: of colour, and of normals.
 pub(crate) const COLOR_ANISOTROPY: u8 = 8;
@@ -62,6 +63,8 @@ pub(crate) struct Materials {
     listed: Vec<Finish>,
     /// For a mesh with no material: without vertex colours, and with them.
     plain: [Finish; 2],
+    /// For each image that is a base colour's.
+    swatches: Vec<Option<Swatch>>,
 }
 
 /// An image's longer side, and its textures by encoding.
@@ -79,6 +82,12 @@ impl Materials {
                 }
             }
         }
+        let mut swatches = Vec::from_iter(images.iter().map(|_| None));
+        for map in materials.iter().filter_map(|material| material.base_color_map) {
+            if let Some(swatch) = swatches.get_mut(map.image) {
+                swatch.get_or_insert_with(|| Swatch::new(&images[map.image]));
+            }
+        }
         let build = |(image, wanted): (Image, [bool; 2])| -> Result<Textures, Error> {
             let texture =
                 |k: usize| Texture::new(image.width, image.height, &image.texels, ENCODINGS[k]).map(Arc::new);
@@ -94,6 +103,7 @@ impl Materials {
         Ok(Self {
             listed: materials.into_iter().map(|material| Finish::new(material, &textures)).collect(),
             plain: [Material::default(), white].map(|material| Finish::new(material, &[])),
+            swatches,
         })
     }
 
@@ -116,6 +126,29 @@ impl Materials {
     pub(crate) fn of(&self, mesh: &Mesh) -> &Finish {
         let plain = &self.plain[usize::from(!mesh.colors.is_empty())];
         mesh.material.and_then(|index| self.listed.get(index)).unwrap_or(plain)
+    }
+
+    /// The material of a cap on a mesh: its own, unless that has maps.
+    pub(crate) fn of_cap(&self, mesh: &Mesh) -> Option<usize> {
+        mesh.material.filter(|_| maps(&self.of(mesh).material).iter().all(|(map, _)| map.is_none()))
+    }
+
+    /// The vertex colour that gives such a cap the colour of the mesh at these vertices.
+    pub(crate) fn cap_color(&self, mesh: &Mesh, vertices: [usize; 3]) -> Vec4 {
+        let material = &self.of(mesh).material;
+        let own = |vertex: usize| mesh.colors.get(vertex).map_or(Vec4::ONE, |&color| color.into());
+        let color = vertices.into_iter().map(own).sum::<Vec4>() / 3.0;
+        if self.of_cap(mesh).is_some() {
+            return color;
+        }
+        let texel = material.base_color_map.and_then(|map| {
+            let uv = |vertex: usize| Some(Vec2::from(*mesh.uvs.get(map.uv_set)?.get(vertex)?));
+            let uv = vertices.into_iter().filter_map(uv).sum::<Vec2>() / 3.0;
+            Some(
+                self.swatches.get(map.image)?.as_ref()?.color(map.transform.transform_point2(uv)).extend(1.0),
+            )
+        });
+        color * Vec4::from(material.base_color) * texel.unwrap_or(Vec4::ONE)
     }
 }
 

@@ -101,7 +101,7 @@ impl Probe {
 }
 
 impl Meeting<'_> {
-    fn point(&self) -> DVec3 {
+    pub(crate) fn point(&self) -> DVec3 {
         self.start + self.ray * self.depth
     }
 

@@ -3,7 +3,7 @@
 use nearplane_projection::Camera;
 use nearplane_raster::{Cull, Pass, Samples, SimdLevel, Viewport};
 
-use crate::{Environment, Error, View};
+use crate::{Environment, Error, Section, View};
 
 /// How surfaces are coloured.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -43,6 +43,8 @@ pub struct Settings {
     /// One of the file's own cameras, by name or index, where the pose has it. It stands for the
     /// view's [`camera`](View::camera), unless there is one.
     pub file_camera: Option<String>,
+    /// A plane that cuts the scene open. Views are still fitted to all of it.
+    pub section: Option<Section>,
     /// How surfaces are coloured.
     pub shading: Shading,
     /// Samples in each pixel.
@@ -95,6 +97,7 @@ impl Settings {
             size: [width, height],
             view: View::default(),
             file_camera: None,
+            section: None,
             shading: Shading::Studio,
             samples: Samples::Four,
             cull: None,

@@ -1,5 +1,6 @@
 //! What all the passes and shaders of one frame share.
 
+use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use nearplane_projection::{Camera, Viewport};
@@ -31,7 +32,18 @@ pub(crate) struct Shot<'a> {
     pub(crate) seen: AtomicBool,
 }
 
+impl Scene {
+    /// What a shot with these settings is of.
+    pub(crate) fn subject(&self, settings: &Settings) -> Result<Cow<'_, Self>, Error> {
+        Ok(match settings.section {
+            Some(section) => Cow::Owned(self.cut(section.heights(self))?),
+            None => Cow::Borrowed(self),
+        })
+    }
+}
+
 impl<'a> Shot<'a> {
+    /// Of a scene's [`subject`](Scene::subject).
     pub(crate) fn new(scene: &'a Scene, settings: &'a Settings) -> Result<Self, Error> {
         let (viewport, camera) = (settings.viewport()?, scene.camera(settings)?);
         let [right, up, back] = camera.axes();

@@ -9,12 +9,18 @@ use crate::Error;
 use crate::glam::{DMat4, DVec3};
 use crate::item::{Item, draws};
 use crate::picture::zeroed;
-use crate::scene::Placed;
+use crate::scene::{Placed, Role};
 use crate::shot::Shot;
 use crate::surface::Surface;
 
 /// Draws that one task makes.
 const TASK: usize = 1024;
+
+/// A step in depth, in pixels, that snapping cannot undo.
+const LAYER: f64 = 1.0 / 16.0;
+
+/// The most that anything is pulled toward the eye, as a share of its distance.
+const MOST_PULL: f64 = 0.01;
 
 /// The matrix from the world to clip space, in two steps. As one, it would lose depth's digits far from zero.
 #[derive(Clone, Copy)]
@@ -27,6 +33,10 @@ impl Optics {
     pub(crate) fn of(camera: &Camera) -> Self {
         let clip_from_view = camera.frustum().clip_from_view(Convention::Nearplane);
         Self { clip_from_view, view_from_world: camera.view_from_world() }
+    }
+
+    fn cropped(self, crop: DMat4) -> Self {
+        Self { clip_from_view: crop * self.clip_from_view, ..self }
     }
 
     pub(crate) fn clip_from(&self, world_from_thing: DMat4) -> DMat4 {
@@ -57,9 +67,45 @@ impl<'a> Shot<'a> {
     ) -> Vec<T> {
         let (plain, nearer) = (Optics::of(&self.camera), self.pulled_nearer());
         let item = |placed: Placed<'a>| {
-            make(self.item(placed, if placed.part().is_surface() { &plain } else { &nearer }, least_alpha))
+            let optics = match self.scene.role(&placed) {
+                _ if !placed.part().is_surface() => &nearer,
+                Some(Role::Cap { layer, count }) if self.faces_cut() => {
+                    &self.pulled(LAYER * count as f64, layer as f64 / count as f64)
+                }
+                _ => &plain,
+            };
+            make(self.item(placed, optics, least_alpha))
         };
-        self.sighted(&nearer, viewport).into_par_iter().with_min_len(TASK).map(item).collect()
+        let sighted = self.sighted(&nearer, viewport);
+        let mut items: Vec<T> = sighted.par_iter().with_min_len(TASK).copied().map(item).collect();
+        items.par_extend(self.insides(&sighted, DMat4::IDENTITY, least_alpha).map(&make));
+        items
+    }
+
+    /// The back faces that materials would cull, which a section lays open. They are a little farther away,
+    /// so that a face which is written once for each side still shows its front.
+    fn insides(
+        &'a self,
+        sighted: &[Placed<'a>],
+        crop: DMat4,
+        least_alpha: f32,
+    ) -> impl ParallelIterator<Item = Item<'a, Surface<'a>>> {
+        let opened = self.settings.section.is_some() && self.settings.cull.is_none();
+        let (farther, sighted) = (self.pulled(LAYER, -1.0).cropped(crop), if opened { sighted } else { &[] });
+        let is_culled =
+            |placed: &&Placed| placed.part().is_surface() && !placed.finish().material.double_sided;
+        sighted.par_iter().with_min_len(TASK).filter(is_culled).map(move |&placed| {
+            let item = self.item(placed, &farther, least_alpha);
+            Item { cull: if item.cull == Cull::Back { Cull::Front } else { Cull::Back }, ..item }
+        })
+    }
+
+    /// Whether the camera looks from the side that a section cuts away, where nothing hides a cap.
+    fn faces_cut(&self) -> bool {
+        let orthographic = self.camera.frustum().is_orthographic();
+        let eye =
+            if orthographic { self.camera.axes()[2].extend(0.0) } else { self.camera.eye().extend(1.0) };
+        self.scene.cut_plane().is_some_and(|plane| plane.dot(eye) < 0.0)
     }
 
     /// The same for a pass that only finds the nearest surface.
@@ -70,28 +116,26 @@ impl<'a> Shot<'a> {
     /// The depths of the nearest surfaces as a light sees them, or 0.
     pub(crate) fn light_depths(&self, clip_from_world: DMat4, viewport: Viewport) -> Result<Vec<f32>, Error> {
         let optics = Optics { clip_from_view: clip_from_world, view_from_world: DMat4::IDENTITY };
-        self.depths(optics, viewport, 0.5, Some(Cull::None))
+        let item = |placed| Item { cull: Cull::None, ..self.item(placed, &optics, 0.5) };
+        self.depths(self.sighted(&optics, viewport).into_par_iter().with_min_len(TASK).map(item), viewport)
     }
 
     /// The same for the camera, in the part of its picture that `crop` enlarges. Most glass is left out.
     pub(crate) fn camera_depths(&self, crop: DMat4, viewport: Viewport) -> Result<Vec<f32>, Error> {
-        let whole = Optics::of(&self.camera);
-        self.depths(Optics { clip_from_view: crop * whole.clip_from_view, ..whole }, viewport, 0.9, None)
+        const LEAST_ALPHA: f32 = 0.9;
+        let optics = Optics::of(&self.camera).cropped(crop);
+        let sighted = self.sighted(&optics, viewport);
+        let items =
+            sighted.par_iter().with_min_len(TASK).map(|&placed| self.item(placed, &optics, LEAST_ALPHA));
+        self.depths(items.chain(self.insides(&sighted, crop, LEAST_ALPHA)), viewport)
     }
 
     fn depths(
         &self,
-        optics: Optics,
+        items: impl ParallelIterator<Item = Item<'a, Surface<'a>>>,
         viewport: Viewport,
-        least_alpha: f32,
-        cull: Option<Cull>,
     ) -> Result<Vec<f32>, Error> {
-        let item = |placed| {
-            let item = solid(self.item(placed, &optics, least_alpha));
-            Item { cull: cull.unwrap_or(item.cull), width: item.width.min(2.0), ..item }
-        };
-        let items: Vec<_> =
-            self.sighted(&optics, viewport).into_par_iter().with_min_len(TASK).map(item).collect();
+        let items: Vec<_> = items.map(|item| Item { width: item.width.min(2.0), ..solid(item) }).collect();
         let mut depths = zeroed(viewport)?;
         self.settings.pass(viewport).depths(&draws(&items), &mut depths)?;
         Ok(depths)
@@ -119,19 +163,34 @@ impl<'a> Shot<'a> {
             settings.line_width
         };
         let matrix = optics.clip_from(world_from_part.into());
-        Item { mesh: &placed.part().primitives, shader, matrix, cull, coverage, width, traced: true }
+        let clip_plane =
+            if let Some(Role::Clipped(plane)) = self.scene.role(&placed) { Some(plane) } else { None };
+        Item {
+            mesh: &placed.part().primitives,
+            shader,
+            matrix,
+            clip_plane,
+            cull,
+            coverage,
+            width,
+            traced: true,
+        }
     }
 
     /// The camera's, with everything a line's width nearer, so that a line on a surface shows.
     pub(crate) fn pulled_nearer(&self) -> Optics {
+        self.pulled(self.settings.line_width.max(1.0).into(), 1.0)
+    }
+
+    /// The camera's, with everything nearer by a `share` of the size of so many pixels. Only depths change.
+    fn pulled(&self, pixels: f64, share: f64) -> Optics {
         let frustum = self.camera.frustum();
         let [_, _, bottom, top, near, _] = frustum.planes();
-        let width = (top - bottom).abs() / f64::from(self.viewport.height())
-            * f64::from(self.settings.line_width.max(1.0));
+        let width = (top - bottom).abs() / f64::from(self.viewport.height()) * pixels;
         let pull = if frustum.is_orthographic() {
-            DMat4::from_translation(DVec3::Z * width)
+            DMat4::from_translation(DVec3::Z * width * share)
         } else {
-            DMat4::from_scale(DVec3::splat(1.0 - (width / -near).min(0.01)))
+            DMat4::from_scale(DVec3::splat(1.0 - (width / -near).min(MOST_PULL) * share))
         };
         let plain = Optics::of(&self.camera);
         Optics { clip_from_view: plain.clip_from_view * pull, ..plain }

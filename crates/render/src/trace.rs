@@ -55,7 +55,7 @@ pub(crate) fn spot(hit: Option<Hit>) -> [u32; 2] {
 impl Scene {
     /// What is at the centre of each pixel, with no picture.
     pub fn trace(&self, settings: &Settings) -> Result<Trace, Error> {
-        Trace::alone(&Shot::new(self, settings)?)
+        Trace::alone(&Shot::new(&*self.subject(settings)?, settings)?)
     }
 
     /// Depth, normals and object ids. They are never blended, whatever the settings' samples.
@@ -86,7 +86,8 @@ impl Trace {
         self.ids(0, |placed, primitive| placed.object_id(primitive))
     }
 
-    /// Which of the file's own faces it is, counted from 0 in its object; -1 where nothing is.
+    /// Which of the file's own faces it is, counted from 0 in its object; -1 where nothing is, and on a
+    /// section's cap.
     pub fn face_ids(&self) -> Result<Vec<i32>, Error> {
         self.ids(-1, |placed, primitive| placed.part().face_of(primitive) as i32)
     }
@@ -95,6 +96,12 @@ impl Trace {
         let (probe, viewport) = (Probe::new(&shot.camera, shot.viewport), shot.viewport);
         let (scene, flat) = (shot.scene.clone(), shot.settings.flat);
         Ok(Self { scene, probe, viewport, flat, keys: Vec::new(), spots: zeroed(viewport)? })
+    }
+
+    /// The instance and the primitive at the first pixel.
+    pub(crate) fn first(&self) -> Option<(Placed<'_>, u32)> {
+        let [draw, primitive] = self.spots[0];
+        Some((self.scene.placed(self.keys[draw.checked_sub(1)? as usize]), primitive))
     }
 
     /// From a pass of its own.

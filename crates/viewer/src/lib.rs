@@ -1,16 +1,20 @@
 //! The `nearplane` command: a model viewer and headless renderer.
 
+mod arrange;
 mod batch;
 mod camera_file;
 mod check;
 mod claims;
 mod cli;
 mod commands;
+mod contents;
 mod destination;
 mod encode;
 mod endings;
 mod inputs;
 mod load;
+mod series;
+mod show;
 mod terminal;
 mod text;
 mod timings;
@@ -66,8 +70,9 @@ fn dispatch(command: Command) -> anyhow::Result<Status> {
         Command::View(args) => window::run(args),
         #[cfg(not(feature = "window"))]
         Command::View(_) => {
-            anyhow::bail!("this build has no window; `nearplane render MODEL -o out.png` writes a picture")
+            anyhow::bail!("this build has no window; {}", cli::WITHOUT_WINDOW)
         }
+        Command::Show(args) => show::run(&args),
         Command::Render(args) => commands::render::run(&args),
         Command::Diff(args) => commands::diff::run(&args),
         Command::Info(args) => commands::info::run(&args),

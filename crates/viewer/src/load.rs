@@ -7,10 +7,12 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, anyhow, bail, ensure};
 use nearplane_render::glam::DMat4;
-use nearplane_render::model::{self, Asset, LoadOptions, Progress, Topology};
+use nearplane_render::model::{self, Asset, LoadOptions, Progress};
 use nearplane_render::{Lights, Scene};
 
+use crate::arrange::arrange;
 use crate::cli::flags::{Flags, SceneFlags};
+use crate::contents::Contents;
 use crate::inputs::{Input, is_piped};
 use crate::terminal;
 
@@ -24,16 +26,10 @@ pub(crate) struct Loaded {
     pub(crate) warnings: Vec<String>,
     /// The models' own files, and those that they refer to.
     pub(crate) files: Vec<PathBuf>,
-    #[cfg_attr(not(feature = "window"), expect(dead_code))]
-    pub(crate) counts: Counts,
+    pub(crate) contents: Contents,
     /// Loading, and preparing.
     pub(crate) times: [Duration; 2],
 }
-
-/// Triangles, lines and points.
-pub(crate) type Counts = [usize; 3];
-
-pub(crate) const TOPOLOGIES: [Topology; 3] = [Topology::Triangles, Topology::Lines, Topology::Points];
 
 /// What a command will do with a scene.
 #[derive(Clone, Copy, Default)]
@@ -78,7 +74,7 @@ fn prepared(input: &Input, options: &LoadOptions, flags: &Flags, purpose: Purpos
     let start = Instant::now();
     let assets = assets(input, options)?;
     let files = assets.iter().flat_map(|asset| asset.files.clone()).collect();
-    let counts = TOPOLOGIES.map(|kind| assets.iter().map(|asset| asset.count(kind)).sum());
+    let contents = Contents::of(&assets);
     let loading = start.elapsed();
 
     let prepare = |(asset, path): (Asset, &Path)| {
@@ -88,7 +84,8 @@ fn prepared(input: &Input, options: &LoadOptions, flags: &Flags, purpose: Purpos
     };
     let mut scene =
         Scene::merge(assets.into_iter().zip(input.paths()).map(prepare).collect::<Result<Vec<_>, _>>()?)?;
-    let mut warnings = arrange(&mut scene, input, &flags.scene, purpose).with_context(|| input.title())?;
+    let mut warnings =
+        set_up(&mut scene, &input.title(), &flags.scene, purpose).with_context(|| input.title())?;
     if flags.light.lights == Some(Lights::File) {
         warnings.extend(scene.lamp_faults().iter().map(|fault| format!("{}: {fault}", input.title())));
     }
@@ -96,7 +93,7 @@ fn prepared(input: &Input, options: &LoadOptions, flags: &Flags, purpose: Purpos
         bail!("{}; --strict makes warnings errors", warnings.join("; "));
     }
     warnings.splice(..0, scene.warnings().iter().cloned());
-    Ok(Loaded { scene, warnings, files, counts, times: [loading, start.elapsed() - loading] })
+    Ok(Loaded { scene, warnings, files, contents, times: [loading, start.elapsed() - loading] })
 }
 
 /// An input's files. Of several, one that lacks the scene or the variant takes its own, unless all do.
@@ -140,49 +137,32 @@ fn read_standard_input() -> anyhow::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Poses the scene and chooses its objects. Returns the warnings that this gives.
-fn arrange(
+/// Poses a new scene and chooses its objects. Returns the warnings that this gives.
+fn set_up(
     scene: &mut Scene,
-    input: &Input,
+    title: &str,
     flags: &SceneFlags,
     purpose: Purpose,
 ) -> anyhow::Result<Vec<String>> {
-    let (mut warnings, clip) = (Vec::new(), flags.animation.as_deref());
-    if purpose.plays || clip.is_some() || flags.time.is_some() {
-        let clips = scene.clips(clip)?;
-        ensure!(!(purpose.plays && clips.is_empty()), "it has no animation to --play");
-        warnings.extend(clips.into_iter().flat_map(|clip| clip.warnings.clone()));
-        scene.set_time(clip, flags.time.unwrap_or(0.0))?;
-    }
-
-    let mut find = |flag: &str, patterns: &[String]| {
-        let mut ids = Vec::new();
-        for pattern in patterns {
-            match scene.find_objects(pattern) {
-                Ok(found) => ids.extend(found),
-                Err(error) if purpose.among_others => {
-                    warnings.push(format!("{}: {flag}: {error}", input.title()))
-                }
-                Err(error) => bail!("{flag}: {error}"),
-            }
-        }
-        ids.sort_unstable();
-        Ok(ids)
-    };
-    let (only, hidden) = (find("--only", &flags.only)?, find("--hide", &flags.hide)?);
-    if !(flags.only.is_empty() && flags.hide.is_empty()) {
-        let shown = |id: u32| {
-            (flags.only.is_empty() || only.binary_search(&id).is_ok()) && hidden.binary_search(&id).is_err()
-        };
-        ensure!(scene.find_objects("*")?.into_iter().any(shown), "--only and --hide leave nothing to draw");
-        scene.show_only(shown)?;
-    }
-    scene.set_fit(flags.fit.unwrap_or(100.0))?;
+    let flags = SceneFlags { time: flags.time.or(purpose.plays.then_some(0.0)), ..flags.clone() };
+    let clips = if flags.is_posed() { scene.clips(flags.animation.as_deref())? } else { Vec::new() };
+    ensure!(!(purpose.plays && clips.is_empty()), "it has no animation to --play");
+    let mut warnings: Vec<String> = clips.into_iter().flat_map(|clip| clip.warnings.clone()).collect();
+    let unmatched = arrange(scene, &SceneFlags::default(), &flags, purpose.among_others)?;
+    warnings.extend(unmatched.iter().map(|complaint| format!("{title}: {complaint}")));
     Ok(warnings)
 }
 
+impl Loaded {
+    /// Prints its warnings, and any advice.
+    pub(crate) fn report(&self, input: &Input, flags: &Flags) {
+        self.warnings.iter().for_each(terminal::warning);
+        advice(&self.scene, input, flags).inspect(|advice| terminal::note(advice));
+    }
+}
+
 /// Says that `--fit` would help, where a fitted view shows little but the space around a few strays.
-pub(crate) fn advice(scene: &Scene, input: &Input, flags: &Flags) -> Option<String> {
+fn advice(scene: &Scene, input: &Input, flags: &Flags) -> Option<String> {
     const WORTHWHILE: f64 = 8.0;
     let helps = |percent: &f64| scene.gain_from_fit(*percent) > WORTHWHILE;
     let fitted = flags.scene.fit.is_none() && !flags.camera.is_placed();
@@ -193,10 +173,4 @@ pub(crate) fn advice(scene: &Scene, input: &Input, flags: &Flags) -> Option<Stri
         "note: {}: a few far points make it small; --fit {percent} shows it {gain:.0} times as large",
         input.title()
     ))
-}
-
-/// `12 triangles, 4 lines`.
-pub(crate) fn describe(counts: Counts) -> String {
-    let kinds = counts.into_iter().zip(["triangle", "line", "point"]).filter(|&(count, _)| count > 0);
-    kinds.map(|(count, noun)| crate::terminal::counted(count, noun)).collect::<Vec<_>>().join(", ")
 }

@@ -10,21 +10,13 @@ pub(crate) const WIDTH: usize = get_raster_width(FontWeight::Regular, SIZE);
 pub(crate) const HEIGHT: usize = SIZE.val();
 
 /// Mixes an sRGB colour into the pixel at x and y, if there is one. `color[3]` says how much.
-fn mix(frame: &mut Frame, [x, y]: [usize; 2], color: [u8; 4]) {
+pub(crate) fn mix(frame: &mut Frame, [x, y]: [usize; 2], color: [u8; 4]) {
     let width = frame.size()[0] as usize;
     if let Some(pixel) = frame.pixels_mut().get_mut(y * width + x).filter(|_| x < width) {
         let (share, over) = (u32::from(color[3]), [color[0], color[1], color[2], 255]);
         for (under, over) in pixel.iter_mut().zip(over) {
             *under = ((u32::from(*under) * (255 - share) + u32::from(over) * share + 127) / 255) as u8;
         }
-    }
-}
-
-/// Covers a rectangle with a colour that may be translucent.
-#[cfg(feature = "window")]
-pub(crate) fn panel(frame: &mut Frame, corner: [usize; 2], size: [usize; 2], color: [u8; 4]) {
-    for y in corner[1]..corner[1] + size[1] {
-        (corner[0]..corner[0] + size[0]).for_each(|x| mix(frame, [x, y], color));
     }
 }
 

@@ -43,6 +43,8 @@ pub struct Asset {
     pub origin: DVec3,
     /// The file's or the format's up axis.
     pub up: DVec3,
+    /// The length of one unit of its coordinates in metres, if the file or its format says.
+    pub unit: Option<f64>,
     /// The names of the file's scenes. The tree is of one of them.
     pub scenes: Vec<String>,
     /// The names of its sets of materials.
@@ -68,6 +70,7 @@ impl Asset {
             images: Vec::new(),
             origin: DVec3::ZERO,
             up: DVec3::Y,
+            unit: None,
             scenes: Vec::new(),
             variants: Vec::new(),
             approximated: Vec::new(),

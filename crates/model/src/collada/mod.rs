@@ -47,7 +47,8 @@ pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
         _ => DVec3::Y,
     };
     let (materials, images) = materials?;
-    Ok(Asset { materials, images, up, ..asset? })
+    // The file's own unit has been applied.
+    Ok(Asset { materials, images, up, unit: Some(1.0), ..asset? })
 }
 
 pub(crate) fn named_files(input: Input, found: &mut Vec<PathBuf>) -> Result<()> {

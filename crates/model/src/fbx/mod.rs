@@ -67,7 +67,8 @@ pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
         CoordinateAxis::NegativeZ => DVec3::NEG_Z,
     };
     let (materials, images) = materials?;
-    Ok(Asset { materials, images, up, ..asset? })
+    let unit = Some(scene.settings.unit_meters).filter(|unit| unit.is_normal() && *unit > 0.0);
+    Ok(Asset { materials, images, up, unit, ..asset? })
 }
 
 pub(crate) fn named_files(input: Input, found: &mut Vec<PathBuf>) -> Result<()> {

@@ -90,7 +90,7 @@ pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
     let (asset, (materials, images)) = (asset?, materials?);
     let used = document::list(&document.extensions_used).iter().filter_map(|name| name.as_str());
     let ((approximated, ignored), origin) = (extensions::shortfalls(used), asset.origin + document.center());
-    Ok(Asset { materials, images, scenes, variants, approximated, ignored, origin, ..asset })
+    Ok(Asset { materials, images, scenes, variants, approximated, ignored, origin, unit: Some(1.0), ..asset })
 }
 
 fn build(draft: TreeDraft, primitives: Vec<Primitive>, input: Input, report: &mut Report) -> Result<Asset> {

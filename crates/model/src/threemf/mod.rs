@@ -78,10 +78,11 @@ pub(crate) fn read(input: Input, report: &mut Report) -> Result<Asset> {
         (node.children, node.parts) = (shape.children.clone(), shape.meshes.clone());
         node.copies = (shape.placement != DAffine3::IDENTITY).then(|| vec![shape.placement]);
     }
+    let unit = Some(package.parts[0].1.unit / 1000.0);
     drop(package.parts);
     let asset = draft.finish(input, report)?;
     let (materials, images) = painter.finish(report);
-    Ok(Asset { materials, images, up: DVec3::Z, ..asset })
+    Ok(Asset { materials, images, up: DVec3::Z, unit, ..asset })
 }
 
 impl Package<'_> {

@@ -1,4 +1,4 @@
-//! Homogeneous clipping against the near and far planes and a guard band.
+//! Homogeneous clipping against a draw's own plane, the near and far planes and a guard band.
 //!
 //! The guard band is far outside the picture, so very few triangles come here and the code is
 //! scalar and plain. It clips barycentric weights, and never sees an attribute.
@@ -11,8 +11,10 @@ pub(crate) const GUARD: f32 = (1 << 22) as f32;
 /// Below this, 1/w could overflow. A mesh's typical w is scaled to about 1.
 pub(crate) const LEAST_W: f32 = 1e-30;
 
-/// Each of the six planes adds at most one corner.
-const MOST_CORNERS: usize = 9;
+const PLANES: usize = 7;
+
+/// Each plane adds at most one corner.
+const MOST_CORNERS: usize = 3 + PLANES;
 
 /// A corner in homogeneous fixed-point coordinates, with depth from 0 to w.
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,6 +22,8 @@ pub(crate) struct Corner {
     pub(crate) position: DVec4,
     /// The weights of the second and third corners of the whole primitive.
     pub(crate) weights: DVec2,
+    /// Above the draw's own plane.
+    height: f64,
 }
 
 impl Corner {
@@ -27,7 +31,7 @@ impl Corner {
     fn distance(&self, plane: usize) -> f64 {
         let [x, y, z, w] = self.position.to_array();
         let band = f64::from(GUARD) * w;
-        [w - z, z, band + x, band - x, band + y, band - y][plane]
+        [self.height, w - z, z, band + x, band - x, band + y, band - y][plane]
     }
 }
 
@@ -38,15 +42,16 @@ pub(crate) struct Polygon {
 }
 
 impl Polygon {
-    /// What the clip volume leaves of a primitive with one, two or three corners.
-    pub(crate) fn clipped(positions: &[DVec4]) -> Self {
+    /// What the clip volume leaves of a primitive with one, two or three corners, at these `heights`.
+    pub(crate) fn clipped(positions: &[DVec4], heights: [f64; 3]) -> Self {
         let mut polygon = Self { corners: Default::default(), count: 0 };
         if positions.iter().all(|position| position.is_finite()) {
-            for (&position, weights) in positions.iter().zip([DVec2::ZERO, DVec2::X, DVec2::Y]) {
-                polygon.push(Corner { position, weights });
+            let weights = [DVec2::ZERO, DVec2::X, DVec2::Y];
+            for ((&position, weights), height) in positions.iter().zip(weights).zip(heights) {
+                polygon.push(Corner { position, weights, height });
             }
         }
-        for plane in 0..6 {
+        for plane in 0..PLANES {
             if polygon.corners().iter().any(|corner| corner.distance(plane) < 0.0) {
                 polygon.cut(plane, positions.len() == 3);
             }
@@ -76,6 +81,7 @@ impl Polygon {
                 self.push(Corner {
                     position: from.position + (to.position - from.position) * t,
                     weights: from.weights + (to.weights - from.weights) * t,
+                    height: from.height + (to.height - from.height) * t,
                 });
             }
         }
@@ -94,9 +100,11 @@ impl Polygon {
 mod tests {
     use super::*;
 
+    /// The draw's own plane keeps where z is at most 1.
     fn is_inside(position: DVec4, slack: f64) -> bool {
-        let corner = Corner { position, weights: DVec2::ZERO };
-        (0..6).all(|plane| corner.distance(plane) >= -slack * if plane < 2 { 1.0 } else { f64::from(GUARD) })
+        let corner = Corner { position, weights: DVec2::ZERO, height: 1.0 - position.z };
+        (0..PLANES)
+            .all(|plane| corner.distance(plane) >= -slack * if plane < 3 { 1.0 } else { f64::from(GUARD) })
     }
 
     #[test]
@@ -107,7 +115,7 @@ mod tests {
         for _ in 0..2000 {
             let [a, b, c] = [(); 3].map(|()| DVec4::from([(); 4].map(|()| random.f64() * 4.0 - 1.5)) * scale);
             let at = |weights: DVec2| a + (b - a) * weights.x + (c - a) * weights.y;
-            let polygon = Polygon::clipped(&[a, b, c]);
+            let polygon = Polygon::clipped(&[a, b, c], [a, b, c].map(|corner| 1.0 - corner.z));
             let corners = polygon.corners();
             for corner in corners {
                 assert!(is_inside(corner.position, 1e-9));
@@ -129,7 +137,8 @@ mod tests {
 
     #[test]
     fn a_line_through_the_near_plane_ends_on_it() {
-        let polygon = Polygon::clipped(&[DVec4::new(0.0, 0.0, 1.0, 2.0), DVec4::new(0.0, 0.0, 1.0, -2.0)]);
+        let polygon =
+            Polygon::clipped(&[DVec4::new(0.0, 0.0, 1.0, 2.0), DVec4::new(0.0, 0.0, 1.0, -2.0)], [0.0; 3]);
         let weights: Vec<f64> = polygon.corners().iter().map(|corner| corner.weights.x).collect();
         assert_eq!(weights, [0.0, 0.25]);
     }

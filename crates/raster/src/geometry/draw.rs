@@ -1,7 +1,7 @@
 //! A mesh, its shader and its matrix: what a pass draws.
 
 use nearplane_projection::Viewport;
-use nearplane_projection::glam::{DMat4, DVec3, Vec3};
+use nearplane_projection::glam::{DMat4, DVec3, DVec4, Vec3};
 
 use crate::geometry::mesh::Mesh;
 use crate::geometry::screen::{SUBPIXELS, middle};
@@ -57,6 +57,8 @@ pub struct Draw<'a, T> {
     /// To a clip space with y up, `w > 0`, near at `z = w` and far at `z = -w`, as
     /// [`Camera::clip_from_world`](nearplane_projection::Camera::clip_from_world) gives.
     pub clip_from_object: DMat4,
+    /// A plane to clip at as well: a position `p` of the mesh is kept where `plane · (p, 1)` is not negative.
+    pub clip_plane: Option<DVec4>,
     /// Which triangles are left out.
     pub cull: Cull,
     /// How the surface hides what is behind it.
@@ -75,6 +77,7 @@ impl<'a, T> Draw<'a, T> {
             mesh,
             shader,
             clip_from_object,
+            clip_plane: None,
             cull: Cull::None,
             coverage: Coverage::Opaque,
             width: 1.0,
@@ -88,6 +91,7 @@ pub(crate) struct Placed<'a> {
     pub(crate) mesh: &'a Mesh,
     /// The rows of the matrix to homogeneous fixed-point x and y, from the picture's middle, and depth.
     pub(crate) rows: [[f32; 4]; 4],
+    pub(crate) plane: Option<[f32; 4]>,
     pub(crate) cull: Cull,
     pub(crate) coverage: Coverage,
     /// Half the width of a line or a point, in fixed-point units.
@@ -129,9 +133,14 @@ impl<'a> Placed<'a> {
         let scale = libm::ldexp(1.0, -libm::frexp(typical_w).1);
         let rows = [0, 1, 2, 3].map(|k| (matrix.row(k) * scale).to_array().map(|value| value as f32));
 
+        let plane = draw.clip_plane.map(|plane| {
+            let exponent = libm::frexp(plane.abs().max_element()).1;
+            plane.to_array().map(|value| libm::ldexp(value, -exponent) as f32)
+        });
+
         let (cull, width) = if draw.mesh.corners == 3 { (draw.cull, 0.0) } else { (Cull::None, draw.width) };
         let radius = if width > 0.0 { width.min(1024.0) * SUBPIXELS / 2.0 } else { 0.0 };
-        Self { mesh: draw.mesh, rows, cull, coverage: draw.coverage, radius, traced: draw.traced }
+        Self { mesh: draw.mesh, rows, plane, cull, coverage: draw.coverage, radius, traced: draw.traced }
     }
 
     /// How far a primitive can reach past its corners along an axis: for a slanting line's square

@@ -15,6 +15,12 @@ pub(crate) fn transform<S: Simd>(row: [f32; 4], [x, y, z]: [F32<S>; 3]) -> F32<S
     (x * row[0] + y * row[1]) + (z * row[2] + row[3])
 }
 
+/// How far each corner of a packet is above a plane.
+#[cfg_attr(optimized, inline(always))]
+pub(crate) fn heights<S: Simd>(simd: S, plane: [f32; 4], packet: &Packet) -> [F32<S>; 3] {
+    each!(k in 0 1 2 => transform(plane, each!(axis in 0 1 2 => F32::load(simd, &packet.positions[k][axis]))))
+}
+
 /// Sixteen primitives before the perspective divide: x, y, z and w of each corner.
 pub(crate) struct Homogeneous<S: Simd>(pub(crate) [[F32<S>; 4]; 3]);
 

@@ -4,6 +4,7 @@ pub(crate) mod hit;
 pub(crate) mod tiles;
 
 use nearplane_projection::Viewport;
+use nearplane_projection::glam::DVec4;
 use rayon::prelude::*;
 
 use crate::error::{Error, MAX_SIDE, check_size};
@@ -102,7 +103,10 @@ impl Pass {
         let Self { viewport, samples, background, centroid, simd } = *self;
         check_size(viewport.width(), viewport.height(), pixels)?;
         let draws = draws.par_iter().with_min_len(1024);
-        if let Some(index) = draws.clone().position_first(|draw| !draw.clip_from_object.is_finite()) {
+        let is_finite = |draw: &Draw<T>| {
+            draw.clip_from_object.is_finite() && draw.clip_plane.is_none_or(DVec4::is_finite)
+        };
+        if let Some(index) = draws.clone().position_first(|draw| !is_finite(draw)) {
             return Err(Error::Matrix(index));
         }
         let glass = draws.clone().any(|draw| draw.coverage == Coverage::Glass);

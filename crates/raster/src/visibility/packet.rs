@@ -6,7 +6,7 @@ use nearplane_projection::glam::DVec4;
 use crate::geometry::clip::{Corner, GUARD, Polygon};
 use crate::geometry::draw::Coverage;
 use crate::geometry::mesh::Packet;
-use crate::geometry::project::{Corners, Homogeneous};
+use crate::geometry::project::{Corners, Homogeneous, heights};
 use crate::geometry::screen::{Rect, TILE};
 use crate::lanes::ints::SetBits;
 use crate::lanes::level::Simd;
@@ -18,6 +18,12 @@ use crate::visibility::tile::{Names, Target};
 /// Draws some lanes of a packet.
 #[cfg_attr(optimized, inline(always))]
 pub(crate) fn draw_packet<S: Simd>(simd: S, target: &mut Target, packet: &Packet, mut lanes: u64) {
+    if let Some(plane) = target.placed.plane {
+        lanes = draw_cut(simd, target, packet, plane, lanes);
+        if lanes == 0 {
+            return;
+        }
+    }
     if target.placed.mesh.corners == 1 && target.coverage == Coverage::Opaque {
         lanes = draw_points(simd, target, packet, lanes);
         if lanes == 0 {
@@ -44,6 +50,19 @@ fn draw_corners<S: Simd>(simd: S, target: &mut Target, corners: &Corners<S>, nam
     }
 }
 
+/// Draws the lanes that cross the draw's own plane, and gives those that it leaves whole.
+#[simd]
+#[inline(never)]
+fn draw_cut<S: Simd>(simd: S, target: &mut Target, packet: &Packet, plane: [f32; 4], lanes: u64) -> u64 {
+    let heights = heights(simd, plane, packet);
+    let [a, b, c] = each!(k in 0 1 2 => heights[k].ge(0.0).bits() & lanes);
+    let (whole, crossing) = (a & b & c, (a ^ b) | (b ^ c));
+    if crossing != 0 {
+        draw_clipped(simd, target, packet, crossing);
+    }
+    whole
+}
+
 /// Lines and points, as two triangles each.
 #[simd]
 #[inline(never)]
@@ -62,11 +81,14 @@ fn draw_clipped<S: Simd>(simd: S, target: &mut Target, packet: &Packet, lanes: u
     if lanes == 0 {
         return;
     }
-    let mut pieces = Pieces::default();
+    let (mut pieces, heights) = (Pieces::default(), heights(simd, placed.plane.unwrap_or_default(), packet));
     for lane in SetBits(lanes) {
         let positions =
             each!(k in 0 1 2 => DVec4::from(each!(axis in 0 1 2 3 => clip.0[k][axis].0[lane].into())));
-        let polygon = Polygon::clipped(&positions[..placed.mesh.corners]);
+        let polygon = Polygon::clipped(
+            &positions[..placed.mesh.corners],
+            each!(k in 0 1 2 => heights[k].0[lane].into()),
+        );
         let [first, rest @ ..] = polygon.corners() else { continue };
         if pieces.count + rest.len().max(1) > LANES {
             pieces.flush(simd, target);

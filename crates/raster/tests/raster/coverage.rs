@@ -1,10 +1,10 @@
 //! Watertightness, and attributes through the clipper.
 
 use nearplane_projection::{Camera, Frustum};
-use nearplane_raster::glam::{DMat4, DVec3};
+use nearplane_raster::glam::{DMat4, DVec3, DVec4};
 use nearplane_raster::{Coverage, Draw, Mesh, Samples};
 
-use crate::support::{ALL_SAMPLES, Paint, assert_color, pass, render, signed};
+use crate::support::{ALL_SAMPLES, Paint, Thing, assert_color, pass, render, signed};
 
 /// A grid over `[-1, 1]²` with its inner vertices moved at random.
 fn jittered(
@@ -106,6 +106,27 @@ fn attributes_of_clipped_triangles_are_where_the_ray_meets_them() {
             let ray = camera.unproject(pass.viewport, centre) - camera.eye();
             let point = camera.eye() + ray * (-camera.eye().y / ray.y);
             assert_color(pixel, color(point.x, point.z), 0.02);
+        }
+    }
+}
+
+#[test]
+fn a_clip_plane_cuts_triangles_lines_and_points_exactly() {
+    let corners = [[-9.0, -9.0, 0.0], [9.0, -9.0, 0.0], [0.0, 9.0, 0.0]];
+    let row = Vec::from_iter((0..40).map(|k| [(k as f32 + 0.5) / 20.0 - 1.0, 0.0, 0.0]));
+    let meshes = [
+        Mesh::triangles(&corners, &[0, 1, 2]),
+        Mesh::lines(&[[-2.0, 0.0, 0.0], [2.0, 0.0, 0.0]], &[0, 1]),
+        Mesh::points(&row, &Vec::from_iter(0..40)),
+    ];
+    for mesh in meshes {
+        let thing = Thing(mesh.unwrap(), Paint::Colors(vec![[1.0; 4]; 40]));
+        for coverage in [Coverage::Opaque, Coverage::Cutout, Coverage::Blend] {
+            // x = 0.49 is a fifth of a pixel short of pixel 30, and a line's square end adds half of one.
+            let mut draw = thing.draw(coverage);
+            draw.clip_plane = Some(DVec4::new(-1e40, 0.0, 0.0, 0.49e40));
+            let pixels = render(pass(40, 1, Samples::One), &[draw]);
+            assert_eq!(pixels, [vec![[255; 4]; 30], vec![[0; 4]; 10]].concat(), "{:?}", thing.0);
         }
     }
 }

@@ -1,17 +1,19 @@
 //! One asset, prepared: its parts, and where their instances are now.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use nearplane_model::{Asset, Mesh, Pose, Tree};
 use rayon::prelude::*;
 
 use super::batch::{self, Piece};
 use super::boxes::Hierarchy;
+use super::part::Instance;
 use super::runs::Runs;
+use super::solid::{Solid, solids};
 use super::{Aabb, Part, Space};
-use crate::Error;
 use crate::glam::{DAffine3, DVec3};
 use crate::material::Materials;
+use crate::{Error, once};
 
 /// Its coordinates are the file's, less `origin`.
 #[derive(Clone)]
@@ -30,16 +32,8 @@ pub(crate) struct Body {
     moment: (Option<usize>, f64),
     /// The objects that the caller left out. Those past its end are shown.
     left_out: Vec<bool>,
-}
-
-/// A part in its place.
-#[derive(Clone)]
-pub(super) struct Instance {
-    pub(super) part: usize,
-    /// The tree's instance; for a part of fixed pieces, the first one's.
-    pub(super) source: usize,
-    /// `None` while it is hidden.
-    pub(super) body_from_part: Option<DAffine3>,
+    /// Those that keep their shape, and those that clips deform. A section asks for them.
+    solids: [OnceLock<Arc<[Solid]>>; 2],
 }
 
 impl Body {
@@ -74,12 +68,30 @@ impl Body {
             rest_bounds: Aabb::EMPTY,
             moment: (None, 0.0),
             left_out: Vec::new(),
+            solids: Default::default(),
         };
         body.hide_pieces()?;
         body.place(true)?;
-        body.hierarchy = Hierarchy::new(body.instances.len(), |index| body.bounds_of(index));
         body.rest_bounds = Aabb::around((0..body.instances.len()).map(|index| body.bounds_of(index)));
-        Ok(body)
+        Ok(body.indexed())
+    }
+
+    /// Other geometry, with its materials and its objects. It cannot be posed.
+    pub(super) fn with_only(&self, parts: Vec<Arc<Part>>, instances: Vec<Instance>) -> Self {
+        let (name, left_out, hierarchy, solids) = Default::default();
+        let (tree, materials) = (self.tree.clone(), self.materials.clone());
+        Self { name, tree, materials, parts, instances, hierarchy, left_out, solids, ..*self }.indexed()
+    }
+
+    fn indexed(self) -> Self {
+        Self { hierarchy: Hierarchy::new(self.instances.len(), |index| self.bounds_of(index)), ..self }
+    }
+
+    pub(super) fn solids(&self) -> impl Iterator<Item = &Solid> {
+        self.solids.iter().zip([false, true]).flat_map(|(known, deform)| {
+            once::get_or_make(known, || solids(&self.tree, &self.parts, &self.instances, deform).into())
+                .iter()
+        })
     }
 
     pub(crate) fn pose(&self) -> Pose<'_> {
@@ -91,12 +103,12 @@ impl Body {
     }
 
     pub(super) fn set_time(&mut self, clip: Option<usize>, seconds: f64) -> Result<(), Error> {
-        self.moment = (clip, seconds);
+        (self.moment, self.solids[1]) = ((clip, seconds), OnceLock::new());
         self.place(true)
     }
 
     pub(super) fn leave_out(&mut self, objects: Vec<bool>) -> Result<(), Error> {
-        self.left_out = objects;
+        (self.left_out, self.solids) = (objects, Default::default());
         self.hide_pieces()?;
         self.place(false)
     }
@@ -109,6 +121,7 @@ impl Body {
             .find_map(|part| Some((part.pieces.binary_search_by_key(&mesh, |piece| piece.mesh).ok()?, part)));
         let (piece, part) = home.ok_or_else(|| Error::Argument(format!("the model has no mesh {mesh}")))?;
         Arc::make_mut(part).set_vertices(piece, positions)?;
+        self.solids = Default::default();
         self.place(false)
     }
 

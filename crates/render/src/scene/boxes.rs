@@ -1,6 +1,6 @@
 //! Boxes, and a hierarchy of them that finds instances without looking at each.
 
-use crate::glam::{DAffine3, DVec3};
+use crate::glam::{DAffine3, DVec3, DVec4};
 
 /// Boxes under each box of the level above.
 const FAN: usize = 8;
@@ -56,6 +56,11 @@ impl Aabb {
         } else {
             (direction * self.low).max(direction * self.high).element_sum()
         }
+    }
+
+    /// Whether it reaches both sides of a plane, or touches it.
+    pub(super) fn crosses(&self, plane: DVec4) -> bool {
+        [plane, -plane].iter().all(|plane| self.support(plane.truncate()) + plane.w >= 0.0)
     }
 }
 

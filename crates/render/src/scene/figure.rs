@@ -59,8 +59,15 @@ impl<'a> Placed<'a> {
 
     /// The id of the object that a primitive belongs to.
     pub(crate) fn object_id(&self, primitive: u32) -> u32 {
-        let object = self.figure.body.tree.instances()[self.source(primitive)].object;
-        (object as u32).wrapping_add(self.figure.first_object).wrapping_add(1)
+        (self.object(primitive) as u32).wrapping_add(self.figure.first_object).wrapping_add(1)
+    }
+
+    pub(crate) fn object_name(&self, primitive: u32) -> &'a str {
+        &self.figure.body.tree.objects()[self.object(primitive)].name
+    }
+
+    fn object(&self, primitive: u32) -> usize {
+        self.figure.body.tree.instances()[self.source(primitive)].object
     }
 
     /// What [`Scene::placed`](super::Scene::placed) finds it by.
@@ -68,7 +75,8 @@ impl<'a> Placed<'a> {
         [self.number as u32, self.index as u32]
     }
 
-    fn source(&self, primitive: u32) -> usize {
+    /// The tree's instance that a primitive belongs to.
+    pub(super) fn source(&self, primitive: u32) -> usize {
         self.part().piece_of(primitive).instance.unwrap_or(self.figure.body.instances[self.index].source)
     }
 }

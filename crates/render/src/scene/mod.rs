@@ -6,6 +6,7 @@
 mod batch;
 mod body;
 mod boxes;
+mod cut;
 mod figure;
 mod fit;
 mod lamps;
@@ -15,6 +16,7 @@ mod outline;
 mod part;
 mod runs;
 mod select;
+mod solid;
 mod space;
 mod stage;
 
@@ -26,6 +28,8 @@ use nearplane_model::{Asset, Model};
 
 use body::Body;
 pub(crate) use boxes::Aabb;
+use cut::Cut;
+pub(crate) use cut::Role;
 pub(crate) use figure::{Figure, Placed};
 pub(crate) use lamps::PlacedLamp;
 pub(crate) use part::Part;
@@ -48,6 +52,8 @@ pub struct Scene {
     /// The outline of the motion that they hold.
     motion: Option<Arc<[Aabb]>>,
     stage: OnceLock<Stage>,
+    /// Only in the copy that one frame is drawn from.
+    cut: Option<Arc<Cut>>,
 }
 
 impl Scene {
@@ -67,7 +73,11 @@ impl Scene {
         let body = Arc::new(Body::new(asset)?);
         let figure =
             Figure { world_from_body: DAffine3::from_translation(body.origin), body, first_object: 0 };
-        Ok(Self { figures: vec![figure], up, warnings, fit: 1.0, motion: None, stage: OnceLock::new() })
+        Ok(Self::of(vec![figure], up, warnings))
+    }
+
+    fn of(figures: Vec<Figure>, up: DVec3, warnings: Arc<[String]>) -> Self {
+        Self { figures, up, warnings, fit: 1.0, motion: None, stage: OnceLock::new(), cut: None }
     }
 
     /// One scene of several, each moved by a pose. Their models are numbered in order, and their
@@ -97,8 +107,7 @@ impl Scene {
                 figures.push(Figure { body, world_from_body: pose * world_from_body, first_object });
             }
         }
-        let up = up.ok_or(Error::Empty)?;
-        Ok(Self { figures, up, warnings: warnings.into(), fit: 1.0, motion: None, stage: OnceLock::new() })
+        Ok(Self::of(figures, up.ok_or(Error::Empty)?, warnings.into()))
     }
 
     /// Places the model with this index, from its file's coordinates. No vertex is touched.
@@ -133,14 +142,38 @@ impl Scene {
     /// The instances whose boxes reach the positive side of each of the world's `planes`.
     pub(crate) fn within(&self, planes: &[DVec4]) -> Vec<Placed<'_>> {
         let mut found = Vec::new();
-        for (number, figure) in self.figures.iter().enumerate() {
-            figure.visit(planes, |index| found.push(Placed { figure, index, number }));
+        // A little beyond the section, so that rounding loses nothing that lies in it.
+        let kept = self.cut_plane().map(|plane| plane + DVec4::W * 1e-5 * self.stage().radius);
+        let planes = Vec::from_iter(planes.iter().copied().chain(kept));
+        for (number, figure) in self.figures.iter().chain(self.caps()).enumerate() {
+            figure.visit(&planes, |index| found.push(Placed { figure, index, number }));
         }
         found
     }
 
     pub(crate) fn placed(&self, [number, index]: [u32; 2]) -> Placed<'_> {
-        Placed { figure: &self.figures[number as usize], index: index as usize, number: number as usize }
+        let (number, index) = (number as usize, index as usize);
+        let figure = self.figures.get(number).unwrap_or_else(|| &self.caps()[number - self.figures.len()]);
+        Placed { figure, index, number }
+    }
+
+    /// With only what is on the positive side of a plane, which has a unit normal.
+    pub(crate) fn cut(&self, plane: DVec4) -> Result<Self, Error> {
+        // Worked out before the copy is made, it is kept for the next frame.
+        self.stage();
+        Ok(Self { cut: Some(Cut::new(&self.figures, plane)?.into()), ..self.clone() })
+    }
+
+    pub(crate) fn cut_plane(&self) -> Option<DVec4> {
+        self.cut.as_ref().map(|cut| cut.plane)
+    }
+
+    pub(crate) fn role(&self, placed: &Placed) -> Option<Role> {
+        self.cut.as_ref().map(|cut| cut.role(placed))
+    }
+
+    fn caps(&self) -> &[Figure] {
+        self.cut.as_ref().map_or(&[], |cut| &cut.figures)
     }
 
     /// The figures, to be changed.

@@ -11,7 +11,7 @@ use super::normals::Smoothing;
 use super::runs::Runs;
 use super::{Aabb, Space};
 use crate::Error;
-use crate::glam::{DVec3, Vec3};
+use crate::glam::{DAffine3, DVec3, Vec3};
 
 /// Vertices that one task takes in a pass over all of them.
 const VERTICES_IN_TASK: usize = 1 << 15;
@@ -34,7 +34,20 @@ pub(crate) struct Part {
     smoothings: Vec<Option<Arc<Smoothing>>>,
 }
 
+/// A part in its place.
+#[derive(Clone)]
+pub(super) struct Instance {
+    pub(super) part: usize,
+    /// The tree's instance; for a part of fixed pieces, the first one's.
+    pub(super) source: usize,
+    /// `None` while it is hidden.
+    pub(super) body_from_part: Option<DAffine3>,
+}
+
 impl Part {
+    /// The face of a cap's triangles.
+    pub(crate) const NO_FACE: u32 = u32::MAX;
+
     pub(super) fn new(mut mesh: Mesh, pieces: Vec<Piece>, space: Space) -> Result<Self, Error> {
         mesh.positions
             .par_iter_mut()

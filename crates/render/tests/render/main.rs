@@ -9,5 +9,6 @@ mod light;
 mod looks;
 mod materials;
 mod parts;
+mod sections;
 mod support;
 mod surfaces;

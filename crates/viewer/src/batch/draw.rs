@@ -3,15 +3,15 @@
 use std::time::Instant;
 
 use anyhow::{Context, bail};
-use nearplane_render::projection::{Camera, Viewport};
-use nearplane_render::{Frame, Side};
+use nearplane_render::Frame;
+use nearplane_render::projection::Viewport;
 
 use super::job::Shot;
 use super::plan::Plan;
-use super::play;
 use crate::check::{self, Outcome};
 use crate::cli::RenderArgs;
 use crate::load::{self, Loaded};
+use crate::series::Series;
 use crate::timings::Timings;
 use crate::{camera_file, encode, terminal};
 
@@ -32,10 +32,7 @@ pub(super) struct Artist<'a> {
 
 struct Sitter {
     loaded: Loaded,
-    /// Of each frame of `--play`.
-    times: Vec<f64>,
-    /// The cameras of its latest view.
-    cameras: Option<(Side, Vec<Camera>)>,
+    series: Series,
 }
 
 impl<'a> Artist<'a> {
@@ -72,22 +69,18 @@ impl Sitter {
                 );
             }
         }
-        loaded.warnings.iter().for_each(terminal::warning);
-        load::advice(&loaded.scene, input, &args.flags).inspect(|advice| terminal::note(advice));
+        loaded.report(input, &args.flags);
         timings.add_load(loaded.times);
 
-        let times = if args.play {
-            play::times(&loaded.scene, args).with_context(|| input.title())?
-        } else {
-            Vec::new()
-        };
-        loaded.scene.hold_motion(args.flags.scene.animation.as_deref(), &times)?;
-        Ok(Self { loaded, times, cameras: None })
+        let series =
+            Series::new(&mut loaded.scene, args.series, &args.flags).with_context(|| input.title())?;
+        Ok(Self { loaded, series })
     }
 
     fn draw(&mut self, run: Run, shot: &Shot, wanted: bool, outcome: &mut Outcome) -> anyhow::Result<Frame> {
         let start = Instant::now();
-        let camera = self.pose(run, shot).with_context(|| shot.name.clone())?;
+        let camera = self.series.pose(&mut self.loaded.scene, &run.plan.settings, shot.side, shot.frame);
+        let camera = camera.with_context(|| shot.name.clone())?;
         let (scene, settings, mut frame) =
             (&self.loaded.scene, run.plan.settings.with_camera(camera), Frame::default());
 
@@ -115,21 +108,5 @@ impl Sitter {
             encode::save(path, |out| camera_file::write(out, &camera, viewport, up))?;
         }
         Ok(frame)
-    }
-
-    /// Brings the scene to a shot's time, and gives its camera.
-    fn pose(&mut self, Run { args, plan, .. }: Run, shot: &Shot) -> anyhow::Result<Camera> {
-        let (scene, mut settings) = (&mut self.loaded.scene, plan.settings.clone());
-        settings.view.side = shot.side;
-        if args.play {
-            let time = self.times.get(shot.frame as usize).context("the file changed during the run")?;
-            scene.set_time(args.flags.scene.animation.as_deref(), *time)?;
-        }
-        let Some(frames) = args.frames.filter(|_| !args.play) else { return Ok(scene.camera(&settings)?) };
-        let cameras = match self.cameras.take() {
-            Some((side, cameras)) if side == shot.side => cameras,
-            _ => scene.turntable(&settings, frames)?,
-        };
-        Ok(self.cameras.insert((shot.side, cameras)).1[shot.frame as usize])
     }
 }

@@ -15,6 +15,7 @@ use crate::encode::data::Data;
 use crate::encode::sheet::Layout;
 use crate::encode::{self, KINDS, Kind};
 use crate::inputs::Input;
+use crate::series;
 
 /// They are held in memory, at about a kilobyte for each.
 const MOST_SHOTS: usize = 1_000_000;
@@ -58,33 +59,22 @@ impl Job {
     }
 }
 
-/// The sides to look from. A sheet of one still model shows them all.
-fn sides(args: &RenderArgs, models: usize) -> Vec<Side> {
-    let camera = &args.flags.camera;
-    match camera.sides.as_slice() {
-        [] if args.sheet && models == 1 && !args.has_frames() && !camera.is_placed() => {
-            SIDES.iter().map(|pair| pair.1).collect()
-        }
-        [] => vec![Side::default()],
-        sides => sides.to_vec(),
-    }
-}
-
 /// For inputs with so many `frames` each.
 pub(super) fn jobs(args: &RenderArgs, inputs: &[Input], frames: &[u32]) -> anyhow::Result<Vec<Job>> {
-    let sides = sides(args, inputs.len());
+    let sides = series::sides(args.series, &args.flags.camera, inputs.len());
     let count = frames.iter().map(|&frames| frames as usize).sum::<usize>().saturating_mul(sides.len());
     ensure!(count <= MOST_SHOTS, "that is {count} pictures, and one run can make {MOST_SHOTS} at most");
 
     // The name that a file gets when only its folder is given.
-    let (named_views, turns) = (sides.len() > 1 || !args.flags.camera.sides.is_empty(), args.has_frames());
+    let (named_views, turns) =
+        (sides.len() > 1 || !args.flags.camera.sides.is_empty(), args.series.has_frames());
     let turntable = if named_views { "{model}-{view}" } else { "{model}" };
     let stem = format!("{turntable}{}", if turns { "-{frame:4}" } else { "" });
     let template = |path: &Option<PathBuf>, name: String| {
         path.as_ref().map(|path| Template::new(path, &name)).transpose()
     };
     let picture = match args.output_format {
-        _ if args.sheet => "{model}",
+        _ if args.series.sheet => "{model}",
         Some(kind) if kind.is_animated() => turntable,
         _ => &stem,
     };
@@ -110,10 +100,7 @@ pub(super) fn jobs(args: &RenderArgs, inputs: &[Input], frames: &[u32]) -> anyho
         for (side, frame) in sides.iter().flat_map(|&side| (0..frames).map(move |frame| (side, frame))) {
             let view = name_of(SIDES, side).unwrap_or_default();
             let fill = |template: &Template| template.fill(input, view, frame);
-            let details = [named_views.then(|| view.into()), turns.then(|| format!("frame {frame}"))];
-            let titled = |title: String| {
-                [title].into_iter().chain(details.iter().flatten().cloned()).collect::<Vec<_>>().join(", ")
-            };
+            let titled = |title| series::titled(title, named_views.then_some(side), turns.then_some(frame));
             let shot = Shot {
                 model,
                 side,
@@ -129,13 +116,13 @@ pub(super) fn jobs(args: &RenderArgs, inputs: &[Input], frames: &[u32]) -> anyho
             let (output, reference) = (output.as_ref().map(fill), reference.as_ref().map(fill));
             let output = output.map(|path| kind_of(&path).map(|kind| (path, kind))).transpose()?;
             let animated =
-                !args.sheet && turns && output.as_ref().is_some_and(|output| output.1.is_animated());
+                !args.series.sheet && turns && output.as_ref().is_some_and(|output| output.1.is_animated());
             ensure!(
                 !animated || reference.is_none(),
                 "an animation cannot be compared with --reference; write numbered PNGs"
             );
             ensure!(
-                args.fps <= MOST_GIF_FPS
+                args.series.fps <= MOST_GIF_FPS
                     || !animated
                     || output.as_ref().is_none_or(|output| output.1 != Kind::Gif),
                 "a GIF takes --fps up to {MOST_GIF_FPS}; write an .apng"
@@ -145,8 +132,11 @@ pub(super) fn jobs(args: &RenderArgs, inputs: &[Input], frames: &[u32]) -> anyho
                 reference.clone(),
                 animated.then_some((model, view)),
             );
-            let index =
-                if args.sheet || animated { *shared.entry(key).or_insert(jobs.len()) } else { jobs.len() };
+            let index = if args.series.sheet || animated {
+                *shared.entry(key).or_insert(jobs.len())
+            } else {
+                jobs.len()
+            };
             if index == jobs.len() {
                 let check = reference.map(|reference| check_paths(reference, output.as_ref())).transpose()?;
                 jobs.push(Job {

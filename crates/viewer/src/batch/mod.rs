@@ -3,7 +3,6 @@
 mod draw;
 mod job;
 mod plan;
-mod play;
 mod protect;
 mod run;
 mod schedule;

@@ -5,15 +5,13 @@ use std::path::Path;
 use nearplane_render::Settings;
 
 use super::job::{self, Form, Job};
-use super::{play, protect};
+use super::protect;
 use crate::claims::Claims;
 use crate::cli::RenderArgs;
 use crate::encode::sheet::Layout;
 use crate::inputs::{self, Input};
 use crate::load::{self, Purpose};
-
-/// Each picture's size on a sheet, unless `--size` says otherwise.
-const SHEET_CELL: [u32; 2] = [480, 360];
+use crate::series;
 
 /// Up to so many bytes of files and pixels in a picture, every core can hold a model of its own.
 const SMALL_BYTES: u64 = 8 << 20;
@@ -37,15 +35,15 @@ impl Plan {
             inputs::scenes(&args.models, args.flags.scene.merge, &args.formats.clone().unwrap_or_default())?;
         inputs.sort_by(|a, b| a.path.cmp(&b.path));
         let mut flags = args.flags.clone();
-        if args.sheet && flags.camera.saved.is_none() {
-            flags.camera.size.get_or_insert(SHEET_CELL);
+        if args.series.sheet && flags.camera.saved.is_none() {
+            flags.camera.size.get_or_insert(Layout::CELL);
         }
         let (settings, purpose) =
-            (flags.settings()?, Purpose { plays: args.play, among_others: inputs.len() > 1 });
+            (flags.settings()?, Purpose { plays: args.series.play, among_others: inputs.len() > 1 });
 
         let frames: Vec<_> = inputs.iter().map(|input| frames(args, input, purpose)).collect();
         let mut jobs = job::jobs(args, &inputs, &frames)?;
-        for job in jobs.iter_mut().filter(|_| args.sheet) {
+        for job in jobs.iter_mut().filter(|_| args.series.sheet) {
             job.form = Form::Sheet(Layout::new(job.shots.len(), settings.size)?);
         }
         let claims = protect::claim(args, &inputs, &jobs)?;
@@ -77,7 +75,9 @@ impl Plan {
 /// How many frames an input gets. For a clip's length it has to be loaded; one that fails to gets a
 /// single frame, which will say why.
 fn frames(args: &RenderArgs, input: &Input, purpose: Purpose) -> u32 {
-    let of_clip =
-        || load::scene(input, &args.flags, purpose).and_then(|loaded| play::times(&loaded.scene, args));
-    args.frames.or_else(|| Some(args.play.then(of_clip)?.ok()?.len() as u32)).unwrap_or(1)
+    let of_clip = || {
+        load::scene(input, &args.flags, purpose)
+            .and_then(|loaded| series::times(&loaded.scene, args.series, &args.flags))
+    };
+    args.series.frames.or_else(|| Some(args.series.play.then(of_clip)?.ok()?.len() as u32)).unwrap_or(1)
 }

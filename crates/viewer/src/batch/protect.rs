@@ -45,7 +45,7 @@ pub(super) fn claim(args: &RenderArgs, inputs: &[Input], jobs: &[Job]) -> anyhow
         .for_each(|path| claims.read(on_disk(path), "a model"));
     let report = args.check.report.iter().map(|report| (Destination::typed(report), "the report".into()));
     let mut all = jobs.iter().flat_map(|job| writes(job, args)).chain(report);
-    all.try_for_each(|(path, what)| claims.write(&path, what)).map_err(|error| match (jobs.len(), args.has_frames()) {
+    all.try_for_each(|(path, what)| claims.write(&path, what)).map_err(|error| match (jobs.len(), args.series.has_frames()) {
         (1, false) => error,
         (_, false) => anyhow!("{error}; tell them apart with {{model}}, {{ext}} or {{view}} in the path"),
         _ => anyhow!("{error}; tell them apart with {{frame}}, {{model}} or {{view}} in the path, or write a .gif or an .apng"),

@@ -148,7 +148,7 @@ fn animate(
     }
     let (size, count) = (run.plan.settings.size, job.shots.len() as u32);
     let write = |frames: &mut dyn Iterator<Item = Frame>| {
-        encode::save(path, |out| animation::write(out, *kind, size, count, run.args.fps, frames))
+        encode::save(path, |out| animation::write(out, *kind, size, count, run.args.series.fps, frames))
     };
     let written = match company {
         Company::Shared => write(&mut frames),

@@ -1,4 +1,4 @@
-//! The flags that `view`, `render` and `bench` share, and the settings that they make.
+//! The flags that `view`, `show`, `render` and `bench` share, and the settings that they make.
 
 use std::path::PathBuf;
 use std::sync::OnceLock;
@@ -8,7 +8,9 @@ use clap::Args;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use nearplane_render::glam::DVec3;
 use nearplane_render::model::LoadOptions;
-use nearplane_render::{Cull, Environment, Lens, Lights, Samples, Settings, Shading, Side, SimdLevel};
+use nearplane_render::{
+    Cull, Environment, Lens, Lights, Samples, Section, Settings, Shading, Side, SimdLevel,
+};
 
 use super::values::{self, CULLS, LIGHTS, SAMPLES, SHADINGS, SIDES, one_of};
 use crate::camera_file::SavedCamera;
@@ -37,10 +39,10 @@ pub(crate) struct Flags {
 #[derive(Clone, Debug, Default, PartialEq, Args)]
 #[command(next_help_heading = "Camera")]
 pub(crate) struct CameraFlags {
-    /// Pixels [default: 1280x720]
+    /// Pixels [default: 1280x720; for show, the terminal's]
     #[arg(long, value_name = "WxH", value_parser = values::size)]
     pub(crate) size: Option<[u32; 2]>,
-    /// The side to look from, fitted to the model; render takes several [default: a three-quarter view]
+    /// The side to look from, fitted to the model; render and show take several [default: a three-quarter view]
     #[arg(long = "view", value_name = "NAME", value_parser = one_of(SIDES), value_delimiter = ',')]
     pub(crate) sides: Vec<Side>,
     /// Where the camera is, in the file's coordinates [default: fitted]
@@ -179,6 +181,9 @@ pub(crate) struct SceneFlags {
     /// Fit the view to this share of the vertices, and leave out strays [default: 100]
     #[arg(long, value_name = "PERCENT", value_parser = values::percent)]
     pub(crate) fit: Option<f64>,
+    /// Cut away all beyond a plane: +x=0.25 is x above 0.25, -y=50% the lower half, or NX,NY,NZ=D
+    #[arg(long, value_name = "PLANE", allow_hyphen_values = true)]
+    pub(crate) section: Option<Section>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Args)]
@@ -249,7 +254,7 @@ impl Flags {
         view.lens = lens.or(camera.intrinsics.map(Lens::Intrinsics)).unwrap_or(view.lens);
         (view.orthographic, view.near, view.far) = (camera.ortho, camera.near, camera.far);
 
-        settings.file_camera = camera.file_camera.clone();
+        (settings.file_camera, settings.section) = (camera.file_camera.clone(), self.scene.section);
 
         settings.shading = look.shading.unwrap_or(settings.shading);
         settings.samples = look.samples.unwrap_or(settings.samples);
@@ -273,6 +278,13 @@ impl CameraFlags {
     /// Whether the eye is given, and not fitted to the model.
     pub(crate) fn is_placed(&self) -> bool {
         self.eye.is_some() || self.saved.is_some() || self.file_camera.is_some()
+    }
+}
+
+impl SceneFlags {
+    /// Whether a clip poses the scene, which is otherwise at rest.
+    pub(crate) fn is_posed(&self) -> bool {
+        self.animation.is_some() || self.time.is_some()
     }
 }
 

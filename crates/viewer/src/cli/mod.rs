@@ -17,15 +17,21 @@ use crate::encode::{KINDS, Kind};
 use crate::endings::Endings;
 use crate::{Status, terminal};
 use flags::{Flags, LoadFlags};
+use values::Protocol;
 
 /// Of one turntable or clip.
 pub(crate) const MOST_FRAMES: u32 = 100_000;
+
+/// What to do where no window opens.
+pub(crate) const WITHOUT_WINDOW: &str =
+    "`nearplane show MODEL` draws in this terminal, and `nearplane render MODEL -o out.png` writes a picture";
 
 const HELP: &str = "\
 {about}
 
 Examples:
   nearplane model.glb                                  look at a model in a window
+  nearplane show model.glb                             or in the terminal, over SSH too
   nearplane render model.obj -o model.png              write a picture, with no display
   nearplane render model.stl --frames 60 -o spin.gif   a turntable
   nearplane render models/ --reference expected/       check pictures in CI; --update stores them
@@ -73,6 +79,8 @@ pub(crate) struct Cli {
 pub(crate) enum Command {
     /// Open models in a window, as naming no command does; H lists the keys
     View(ViewArgs),
+    /// Draw models in the terminal, with no display
+    Show(ShowArgs),
     /// Write pictures and data, with no display
     #[command(help_template = RENDER_HELP, override_usage = "nearplane render [OPTIONS] <MODEL>... -o <OUT>")]
     Render(Box<RenderArgs>),
@@ -102,6 +110,40 @@ pub(crate) struct ViewArgs {
 }
 
 #[derive(Debug, Args)]
+pub(crate) struct ShowArgs {
+    /// Models, folders of them, or - for standard input, as for render
+    #[arg(value_name = "MODEL", required = true)]
+    pub(crate) models: Vec<PathBuf>,
+    /// The endings that a folder stands for, such as glb,fbx,zip [default: all]
+    #[arg(long, value_name = "LIST|all", value_parser = Endings::parse)]
+    pub(crate) formats: Option<Endings>,
+    /// How to draw [default: the best that the terminal answers to]
+    #[arg(long, value_name = "KIND", value_parser = values::one_of(values::PROTOCOLS), help_heading = "Output")]
+    pub(crate) terminal: Option<Protocol>,
+    #[command(flatten)]
+    pub(crate) series: SeriesFlags,
+    #[command(flatten)]
+    pub(crate) flags: Flags,
+}
+
+/// Those that make several pictures of a model.
+#[derive(Clone, Copy, Debug, Args)]
+pub(crate) struct SeriesFlags {
+    /// A turntable of N frames over a full turn, numbered from 0; with --play, N frames of the clip
+    #[arg(long, value_name = "N", value_parser = values::count::<MOST_FRAMES>, help_heading = "Output")]
+    pub(crate) frames: Option<u32>,
+    /// Play the clip from its start to its end, under a still camera that holds the whole motion
+    #[arg(long, conflicts_with = "time", help_heading = "Output")]
+    pub(crate) play: bool,
+    /// Frames a second of --play, and in a terminal, a GIF (up to 50) or an APNG
+    #[arg(long, value_name = "N", default_value_t = 25, value_parser = values::count::<1000>, help_heading = "Output")]
+    pub(crate) fps: u32,
+    /// Put the pictures that share an output on one labelled sheet; --size is then each one's
+    #[arg(long, help_heading = "Output")]
+    pub(crate) sheet: bool,
+}
+
+#[derive(Debug, Args)]
 #[command(group = clap::ArgGroup::new("result").required(true).multiple(true))]
 pub(crate) struct RenderArgs {
     /// OBJ, STL, PLY, glTF, FBX, 3MF, COLLADA, OFF or Draco files, also as .gz or in a .zip; folders of them;
@@ -119,18 +161,8 @@ pub(crate) struct RenderArgs {
     /// The picture's format, whatever its name [default: by its ending]
     #[arg(long, value_name = "FORMAT", requires = "output", value_parser = values::one_of(KINDS), help_heading = "Output")]
     pub(crate) output_format: Option<Kind>,
-    /// A turntable of N frames over a full turn, numbered from 0; with --play, N frames of the clip
-    #[arg(long, value_name = "N", value_parser = values::count::<MOST_FRAMES>, help_heading = "Output")]
-    pub(crate) frames: Option<u32>,
-    /// Play the clip from its start to its end, under a still camera that holds the whole motion
-    #[arg(long, conflicts_with = "time", help_heading = "Output")]
-    pub(crate) play: bool,
-    /// Frames a second of --play, and in a GIF (up to 50) or an APNG
-    #[arg(long, value_name = "N", default_value_t = 25, value_parser = values::count::<1000>, help_heading = "Output")]
-    pub(crate) fps: u32,
-    /// Put the pictures that share an output on one labelled sheet; --size is then each one's
-    #[arg(long, help_heading = "Output")]
-    pub(crate) sheet: bool,
+    #[command(flatten)]
+    pub(crate) series: SeriesFlags,
     /// Distance along the view axis, 0 where empty: npy or exr
     #[arg(long, value_name = "FILE", group = "result", help_heading = "Output")]
     pub(crate) depth: Option<PathBuf>,
@@ -242,7 +274,7 @@ impl Cli {
     }
 }
 
-impl RenderArgs {
+impl SeriesFlags {
     /// Whether each view is a series of numbered frames.
     pub(crate) fn has_frames(&self) -> bool {
         self.play || self.frames.is_some()

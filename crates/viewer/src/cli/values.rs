@@ -33,6 +33,22 @@ pub(crate) const CULLS: Names<Cull> = &[("none", Cull::None), ("back", Cull::Bac
 pub(crate) const LIGHTS: Names<Lights> =
     &[("studio", Lights::Studio), ("file", Lights::File), ("none", Lights::None)];
 
+/// How a terminal is given a picture.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Protocol {
+    Kitty,
+    Iterm,
+    Sixel,
+    Blocks,
+}
+
+pub(crate) const PROTOCOLS: Names<Protocol> = &[
+    ("kitty", Protocol::Kitty),
+    ("iterm", Protocol::Iterm),
+    ("sixel", Protocol::Sixel),
+    ("blocks", Protocol::Blocks),
+];
+
 pub(crate) const AXES: Names<DVec3> = &[
     ("+x", DVec3::X),
     ("+y", DVec3::Y),

@@ -23,7 +23,7 @@ pub(crate) fn man_page() -> anyhow::Result<Status> {
         page.render_name_section(out)?;
         writeln!(out, ".SH SYNOPSIS\n.B nearplane\n[\\fICOMMAND\\fR] \\fIMODEL\\fR... [\\fIFLAG\\fR]...")?;
         writeln!(out, ".SH DESCRIPTION\nWith no command, it opens the models in a window.")?;
-        writeln!(out, "The flags up to the first command below are shared by view, render and bench.")?;
+        writeln!(out, "The flags up to the first command below are shared by view, show, render and bench.")?;
         page.render_options_section(out)?;
         for command in root.get_subcommands() {
             let own = command.get_arguments().filter(|arg| {

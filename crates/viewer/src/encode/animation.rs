@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use nearplane_render::Frame;
 
 use super::Kind;
-use super::palette::quantize;
+use super::palette::{Indexed, quantize};
 use super::room::ensure_room;
 
 /// Writes `count` frames, and fails if `frames` ends early.
@@ -58,7 +58,8 @@ pub(super) fn gif(
     for (number, frame) in (0..).zip(frames) {
         let frame = frame?;
         ensure_room(frame.borrow(), 5)?;
-        let mut frame = quantize(frame.borrow());
+        let Indexed { indices, palette, transparent } = quantize(frame.borrow(), u8::MAX);
+        let mut frame = gif::Frame::from_palette_pixels(width, height, indices, palette, transparent);
         // Delays are whole hundredths, so each makes up for the rounding of the one before.
         frame.delay = (100 * (number + 1) / fps - 100 * number / fps) as u16;
         frame.dispose = gif::DisposalMethod::Background;

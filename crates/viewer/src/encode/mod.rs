@@ -2,7 +2,7 @@
 
 pub(crate) mod animation;
 pub(crate) mod data;
-mod palette;
+pub(crate) mod palette;
 mod room;
 pub(crate) mod sheet;
 mod tga;

@@ -1,17 +1,22 @@
-//! A frame in GIF's 256 colours, one of which may be transparent.
+//! A frame in up to 256 colours, for GIF and sixel, one of which may be transparent.
 
 use color_quant::NeuQuant;
 use nearplane_render::Frame;
 use rayon::prelude::*;
 
-/// The palette's last entry is kept for the background, so that it is exact and does not flicker.
-const BACKGROUND: u8 = 255;
-
 /// About so many pixels are enough to learn a palette from.
 const TRAINING_PIXELS: usize = 40_000;
 
-pub(super) fn quantize(frame: &Frame) -> gif::Frame<'static> {
-    let (pixels, [width, height]) = (frame.pixels(), frame.size());
+pub(crate) struct Indexed {
+    pub(crate) indices: Vec<u8>,
+    /// Red, green and blue of each entry.
+    pub(crate) palette: Vec<u8>,
+    pub(crate) transparent: Option<u8>,
+}
+
+/// The palette's `last` entry is kept for the background, so that it is exact and does not flicker.
+pub(crate) fn quantize(frame: &Frame, last: u8) -> Indexed {
+    let pixels = frame.pixels();
     let corner = pixels[0];
     let clearest = pixels.iter().copied().min_by_key(|pixel| pixel[3]).filter(|pixel| pixel[3] < 128);
     let is_background = |at: usize| match clearest {
@@ -28,20 +33,13 @@ pub(super) fn quantize(frame: &Frame) -> gif::Frame<'static> {
         rest = rest.repeat(TRAINING_PIXELS.div_ceil(rest.len()));
     }
     let step = (rest.len() / TRAINING_PIXELS).clamp(1, 30) as i32;
-    let learnt = NeuQuant::new(step, BACKGROUND.into(), rest.as_flattened());
+    let learnt = NeuQuant::new(step, last.into(), rest.as_flattened());
     drop(rest);
 
-    let index =
-        |at: usize| if is_background(at) { BACKGROUND } else { learnt.index_of(&opaque(pixels[at])) as u8 };
+    let index = |at: usize| if is_background(at) { last } else { learnt.index_of(&opaque(pixels[at])) as u8 };
     let indices: Vec<u8> = (0..pixels.len()).into_par_iter().with_min_len(1 << 16).map(index).collect();
     let palette: Vec<u8> = learnt.color_map_rgb().into_iter().chain(corner.into_iter().take(3)).collect();
-    gif::Frame::from_palette_pixels(
-        width as u16,
-        height as u16,
-        indices,
-        palette,
-        clearest.map(|_| BACKGROUND),
-    )
+    Indexed { indices, palette, transparent: clearest.map(|_| last) }
 }
 
 /// Whether a pixel is translucent and only darkens the backdrop. Made opaque, it would be a black blot.

@@ -20,6 +20,9 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
+    /// Each picture's size, unless `--size` says otherwise.
+    pub(crate) const CELL: [u32; 2] = [480, 360];
+
     /// A grid for `count` pictures: about square, and with few empty places.
     pub(crate) fn new(count: usize, cell: [u32; 2]) -> anyhow::Result<Self> {
         let (cell, least) = (cell.map(|side| side as usize), (count - 1).isqrt() + 1);

@@ -1,49 +1,43 @@
-//! The viewer's state: which file is shown, how, and what work is under way.
+//! The viewer's state: what is shown, how, and what work is under way.
 
-use std::path::Path;
 use std::sync::Arc;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
 use nearplane_render::Frame;
+use nearplane_render::projection::Viewport;
 
-use super::input::Action;
+use super::input::{Action, Cutting, Timing};
+use super::inspector::Inspector;
 use super::navigate::Navigator;
 use super::overlay::{Overlay, Tone};
-use super::pacer::Pacer;
-use super::watch::{Change, Watch};
-use super::worker::{Done, Worker};
+use super::pacer::{Pacer, Quality};
+use super::player::Player;
+use super::posed::Posed;
+use super::source::Source;
+use super::timeline::Track;
+use super::worker::{Done, Order, Picture, Worker};
 use super::{command, controls};
-use crate::cli::flags::{CameraFlags, Flags};
-use crate::inputs::{Input, on_disk};
-use crate::load::{self, Loaded, Purpose};
-use crate::{Status, terminal};
+use crate::cli::flags::Flags;
+use crate::inputs::Input;
+use crate::{Status, contents, terminal};
 
 /// How long a passing message stays.
 const NOTICE: Duration = Duration::from_millis(2500);
 
-/// A load that is under way.
-struct Loading {
-    index: usize,
-    since: SystemTime,
-    /// What set it off, if the user did not.
-    change: Option<Change>,
-}
-
 pub(super) struct App {
-    files: Vec<Input>,
-    index: usize,
+    source: Source,
     flags: Flags,
-    home: CameraFlags,
-    model: Option<Arc<Loaded>>,
-    loading: Option<Loading>,
+    /// Those that it opened with.
+    home: Flags,
+    /// The model as it was last drawn.
+    posed: Option<Arc<Posed>>,
+    player: Player,
+    inspector: Inspector,
     saving: usize,
-    watch: Watch,
     pacer: Pacer,
     worker: Worker,
-    picture: Frame,
-    frame_time: Option<Duration>,
-    /// Why the file or the frame is not what it should be.
-    load_error: Option<String>,
+    picture: Option<Box<Picture>>,
+    /// Why there is none.
     draw_error: Option<String>,
     notice: Option<(Tone, String, Instant)>,
     help: bool,
@@ -56,29 +50,26 @@ pub(super) struct App {
 impl App {
     /// Starts to load `files[index]`. The flags must have a size.
     pub(super) fn new(files: Vec<Input>, index: usize, flags: Flags) -> Self {
-        let mut app = Self {
-            files,
-            index,
-            home: flags.camera.clone(),
+        let (mut source, worker) = (Source::new(files, index), Worker::new());
+        source.load(None, &flags, &worker);
+        Self {
+            source,
+            home: flags.clone(),
             flags,
-            model: None,
-            loading: None,
+            posed: None,
+            player: Player::default(),
+            inspector: Inspector::default(),
             saving: 0,
-            watch: Watch::default(),
             pacer: Pacer::default(),
-            worker: Worker::new(),
-            picture: Frame::default(),
-            frame_time: None,
-            load_error: None,
+            worker,
+            picture: None,
             draw_error: None,
             notice: None,
             help: false,
             status: true,
             shown: None,
             open: true,
-        };
-        app.load(None);
-        app
+        }
     }
 
     pub(super) fn size(&self) -> [u32; 2] {
@@ -86,43 +77,46 @@ impl App {
     }
 
     pub(super) fn title(&self) -> String {
-        format!("{} - nearplane", self.name())
+        format!("{} - nearplane", self.source.name())
+    }
+
+    /// Where the time line is, if the screen has one.
+    pub(super) fn track(&self) -> Option<Track> {
+        self.posed.as_ref().filter(|posed| self.status && !posed.model.contents.clips.is_empty())?;
+        Some(Track::new(self.size()))
     }
 
     /// Whether there is nothing to do until the user or a file does something.
     pub(super) fn is_at_rest(&self) -> bool {
-        self.loading.is_none() && self.saving == 0 && (self.model.is_none() || self.pacer.is_at_rest())
+        let drawn = self.posed.is_none() || (self.pacer.is_at_rest() && !self.player.is_running());
+        drawn && !self.source.is_loading() && self.saving == 0
     }
 
     pub(super) fn act(&mut self, action: Action, now: Instant) {
-        if let Err(error) = self.try_act(action, now) {
-            self.notice = Some((Tone::Error, terminal::describe(&error), now));
+        match self.try_act(action, now) {
+            Ok(None) => {}
+            Ok(Some(line)) => self.notice = Some((Tone::Plain, line, now)),
+            Err(error) => self.notice = Some((Tone::Error, terminal::describe(&error), now)),
         }
     }
 
     /// Starts what is due, then waits up to `patience` for work to finish.
     pub(super) fn work(&mut self, now: Instant, patience: Duration) {
-        if let Some(change) = self.loading.is_none().then(|| self.watch.poll(now)).flatten() {
-            self.load(Some(change));
-        }
-        if let Some((model, settings)) = self.model.as_ref().zip(self.flags.settings().ok())
-            && let Some(quality) = self.pacer.next(now)
-        {
-            self.worker.draw(model.clone(), settings, quality);
+        self.source.load_if_changed(now, &self.flags, &self.worker);
+        if let Some(posed) = self.posed.clone().filter(|_| !self.pacer.is_busy()) {
+            if self.player.advance(&mut self.flags.scene, &posed.scene, now) {
+                self.inspector.points.clear();
+                self.pacer.moved(now);
+            }
+            if let Some(quality) = self.pacer.next(now) {
+                self.worker.draw(self.order(posed, quality));
+            }
         }
         self.notice.take_if(|notice| now - notice.2 > NOTICE);
 
         match self.worker.wait(patience) {
             Some(Done::Loaded(result)) => self.loaded(result),
-            Some(Done::Drawn(result, quality, time)) => {
-                self.pacer.finished(quality, time);
-                // A frame of the file before has no place under this one's name.
-                if self.model.is_some() {
-                    self.draw_error = result.as_ref().err().map(terminal::describe);
-                    (self.picture, self.frame_time, self.shown) =
-                        (result.unwrap_or_default(), Some(time), None);
-                }
-            }
+            Some(Done::Drawn(result, quality)) => self.drawn(result, quality),
             Some(Done::Saved(result)) => {
                 self.saving -= 1;
                 let told =
@@ -144,7 +138,11 @@ impl App {
             return None;
         }
         let (size, background) = (self.size(), self.flags.settings().unwrap_or_default().background);
-        Some(self.shown.insert(overlay).compose(&self.picture, size, background))
+        let (frame, mask) = match &self.picture {
+            Some(picture) => (&picture.frame, &picture.mask[..]),
+            None => (&Frame::default(), &[][..]),
+        };
+        Some(self.shown.insert(overlay).compose(frame, mask, size, background))
     }
 
     /// Lets pictures finish saving, and gives the exit status.
@@ -152,141 +150,178 @@ impl App {
         while self.saving > 0 {
             self.work(Instant::now(), Duration::from_millis(10));
         }
-        if self.model.is_none() && self.load_error.is_some() { Status::Error } else { Status::Success }
+        if self.posed.is_none() && self.source.error.is_some() { Status::Error } else { Status::Success }
     }
 
-    fn try_act(&mut self, action: Action, now: Instant) -> anyhow::Result<()> {
-        let mut notice = None;
-        match action {
-            Action::Quit => self.open = false,
-            Action::Help => self.help = !self.help,
-            Action::Overlay => self.status = !self.status,
-            Action::Reload => self.load(None),
-            Action::Step(_) if self.files.len() == 1 => notice = Some("There is no other model here".into()),
-            Action::Step(by) => {
-                self.index = (self.index as isize + by).rem_euclid(self.files.len() as isize) as usize;
-                (self.model, self.load_error, self.draw_error) = (None, None, None);
-                (self.picture, self.frame_time, self.watch) = (Frame::default(), None, Watch::default());
-                if self.flags.camera.eye.is_some() {
-                    self.flags.camera = controls::refitted(&self.flags.camera);
-                }
-                self.load(None);
+    /// Gives a line to show, if the picture may not tell what happened.
+    fn try_act(&mut self, action: Action, now: Instant) -> anyhow::Result<Option<String>> {
+        // A command or a file is of one pose, so that is the one that stays on screen.
+        if matches!(action, Action::Save | Action::PrintCommand)
+            && std::mem::take(&mut self.player).is_running()
+        {
+            self.pacer.changed();
+        }
+        match (action, self.posed.clone()) {
+            (Action::Quit, _) => self.open = false,
+            (Action::Help, _) => self.help = !self.help,
+            (Action::Overlay, _) => self.status = !self.status,
+            (Action::Reload, _) => self.source.load(None, &self.flags, &self.worker),
+            (Action::Step(_), _) if self.source.files.len() == 1 => {
+                return Ok(Some("There is no other model here".into()));
             }
-            Action::Save => {
-                if let Some(model) = &self.model {
-                    let stem = Input::file(self.path()).name;
-                    self.worker.save(model.clone(), self.flags.settings()?, stem);
-                    self.saving += 1;
-                }
+            (Action::Step(by), _) => self.step(by),
+            (Action::Save, Some(posed)) => {
+                let order = Order { marked: None, ..self.order(posed, Quality::Full) };
+                self.worker.save(order, Input::file(self.source.path()).name);
+                self.saving += 1;
             }
-            Action::PrintCommand => {
-                notice = Some(say(&command::command(&self.files[self.index], &self.flags))?)
+            (Action::PrintCommand, _) => {
+                return say(&command::command(self.source.input(), &self.flags)).map(Some);
             }
-            _ => {
-                let scene = self.model.as_ref().map(|model| &model.scene);
-                notice = controls::apply(action, &mut self.flags, &self.home, scene)?;
+            (_, posed) => {
+                let line = self.change(action, posed.as_deref(), now)?;
                 match action {
                     Action::Orbit(_) | Action::Pan(_) | Action::Zoom(..) | Action::Resize(_) => {
                         self.pacer.moved(now)
                     }
+                    Action::Cut(Cutting::Move(_)) | Action::Time(Timing::Seek(..)) => self.pacer.moved(now),
                     _ => self.pacer.changed(),
                 }
                 self.shown.take_if(|_| matches!(action, Action::Resize(_)));
+                return Ok(line);
             }
         }
-        self.notice = notice.map(|line| (Tone::Plain, line, now)).or(self.notice.take());
-        Ok(())
+        Ok(None)
     }
 
-    /// One load at a time: holding down an arrow key must not fill the memory.
-    fn load(&mut self, change: Option<Change>) {
-        if self.loading.is_none() {
-            self.loading = Some(Loading { index: self.index, since: SystemTime::now(), change });
-            let purpose = Purpose { among_others: self.files.len() > 1, ..Purpose::default() };
-            self.worker.load(self.files[self.index].clone(), self.flags.clone(), purpose);
+    /// Does an action that changes the picture.
+    fn change(
+        &mut self,
+        action: Action,
+        posed: Option<&Posed>,
+        now: Instant,
+    ) -> anyhow::Result<Option<String>> {
+        let (flags, home) = (&mut self.flags, &self.home.camera);
+        if let Action::Pivot(_) = action {
+            self.inspector.undo();
         }
-    }
-
-    fn loaded(&mut self, result: anyhow::Result<Arc<Loaded>>) {
-        let Some(loading) = self.loading.take().filter(|loading| loading.index == self.index) else {
-            return self.load(None);
-        };
-        let mut files = result.as_ref().map_or_else(
-            |_| self.files[self.index].paths().map(|path| on_disk(path).into()).collect(),
-            |new| new.files.clone(),
-        );
-        let result = result.and_then(|new| match self.model.as_ref().zip(loading.change) {
-            Some((old, change)) => check_whole(old, &new, change).map(|()| new),
-            None => Ok(new),
-        });
-        self.load_error =
-            result.as_ref().err().inspect(|error| terminal::error(error)).map(terminal::describe);
-        match result {
-            Ok(new) => {
-                new.warnings.iter().for_each(terminal::warning);
-                load::advice(&new.scene, &self.files[self.index], &self.flags)
-                    .inspect(|advice| terminal::note(advice));
-                if let Some(old) = self.model.replace(new.clone())
-                    && let Ok(navigator) = Navigator::new(&old.scene, &mut self.flags)
-                {
-                    navigator.pin(&new.scene);
+        match (action, posed.map(Posed::parts)) {
+            (Action::NextCamera, Some((_, contents))) => {
+                return Ok(Some(controls::next_camera(&mut flags.camera, home, contents)));
+            }
+            (Action::NextLights, Some((_, contents))) => {
+                return Ok(Some(controls::next_lights(&mut flags.light, contents)));
+            }
+            (Action::Time(timing), Some(parts)) => {
+                self.player.act(timing, &mut flags.scene, parts, now)?;
+                self.inspector.points.clear();
+                // While it runs, the view is fixed once it holds the whole motion.
+                if !self.player.is_running() {
+                    controls::fix(flags, parts.0)?;
                 }
-                self.pacer.changed();
             }
-            Err(_) => files.extend(
-                self.watch.files.iter().filter(|file| !files.contains(file)).cloned().collect::<Vec<_>>(),
-            ),
+            (Action::Pick(pixel), Some((scene, contents))) => {
+                self.inspector.pick(scene.pick(&flags.settings()?, pixel.to_array().map(|at| at as u32))?);
+                self.inspector.describe(scene, contents.unit).iter().for_each(terminal::note);
+            }
+            (Action::Choose(choice), Some((scene, _))) => {
+                self.inspector.choose(choice, &mut flags.scene, scene)?;
+                controls::fix(flags, scene)?;
+            }
+            (_, parts) => return controls::apply(action, flags, home, parts.map(|parts| parts.0)),
         }
-        self.watch = Watch::new(files, loading.since);
+        Ok(None)
     }
 
-    fn path(&self) -> &Path {
-        &self.files[self.index].path
+    /// To another file. What was chosen for this one has no meaning there.
+    fn step(&mut self, by: isize) {
+        (self.posed, self.picture, self.draw_error, self.player, self.inspector) = Default::default();
+        let (flags, home) = (&mut self.flags, &self.home);
+        if flags.camera.eye.is_some() || flags.camera.file_camera != home.camera.file_camera {
+            flags.camera = controls::refitted(&flags.camera);
+        }
+        (flags.scene, flags.light.lights, self.shown) = (home.scene.clone(), home.light.lights, None);
+        self.source.step(by);
+        self.source.load(None, flags, &self.worker);
     }
 
-    fn name(&self) -> String {
-        terminal::printable(self.path().file_name().unwrap_or_default().display())
+    fn order(&self, posed: Arc<Posed>, quality: Quality) -> Order {
+        let (held, marked) = (self.player.is_running(), self.inspector.object());
+        Order { posed, flags: self.flags.clone(), held, quality, marked }
+    }
+
+    fn loaded(&mut self, result: anyhow::Result<Arc<Posed>>) {
+        let old = self.posed.as_ref().map(|posed| &*posed.model);
+        let Some(new) = self.source.loaded(result, old, &self.flags, &self.worker) else { return };
+        if let Some(old) = self.posed.replace(new.clone())
+            && let Ok(navigator) = Navigator::new(&old.scene, &mut self.flags)
+        {
+            navigator.pin(&new.scene);
+        }
+        self.inspector = Inspector::default();
+        self.pacer.changed();
+    }
+
+    fn drawn(&mut self, result: anyhow::Result<Box<Picture>>, quality: Quality) {
+        self.pacer.finished(quality, result.as_ref().map_or(Duration::ZERO, |picture| picture.time));
+        // A frame of the file before has no place under this one's name.
+        let Some(posed) = &mut self.posed else { return };
+        if let Ok(picture) = &result {
+            if !Arc::ptr_eq(&picture.posed.model, &posed.model) {
+                return;
+            }
+            *posed = picture.posed.clone();
+            if posed.held && self.player.is_running() {
+                // It cannot fail, as these flags have just been drawn.
+                _ = controls::fix(&mut self.flags, &posed.scene);
+            }
+        }
+        self.draw_error = result.as_ref().err().map(terminal::describe);
+        (self.picture, self.shown) = (result.ok(), None);
     }
 
     fn overlay(&self) -> Overlay {
-        let parts = [
-            Some(self.name()),
-            (self.files.len() > 1).then(|| format!("{} of {}", self.index + 1, self.files.len())),
-            self.model.as_ref().map(|model| load::describe(model.counts)),
-            self.frame_time.map(|time| format!("{:.1} ms", 1000.0 * time.as_secs_f64())),
-            Some(if self.loading.is_some() { "loading..." } else { "H for keys" }.into()),
-        ];
-        let kept = if self.model.is_some() { " (showing the last good version)" } else { "" };
+        let kept = if self.posed.is_some() { " (showing the last good version)" } else { "" };
+        let blank = self.picture.as_ref().and_then(|picture| picture.frame.blank_reason());
         let mut messages = Vec::from_iter(self.notice.iter().map(|(tone, line, _)| (*tone, line.clone())));
-        messages.extend(self.load_error.iter().map(|error| (Tone::Error, format!("{error}{kept}"))));
+        messages.extend(self.source.error.iter().map(|error| (Tone::Error, format!("{error}{kept}"))));
         messages.extend(self.draw_error.iter().map(|error| (Tone::Error, error.clone())));
-        messages.extend(
-            self.picture
-                .blank_reason()
-                .map(|reason| (Tone::Warning, format!("Nothing is visible: {reason}"))),
-        );
-        let warnings = self.model.iter().filter(|_| self.status).flat_map(|model| &model.warnings);
-        messages.extend(warnings.map(|warning| (Tone::Warning, warning.clone())));
-        let status = self.status.then(|| parts.into_iter().flatten().collect::<Vec<_>>().join("   "));
-        Overlay { status, messages, help: self.help }
+        messages.extend(blank.map(|reason| (Tone::Warning, format!("Nothing is visible: {reason}"))));
+
+        let mut overlay = Overlay { messages, help: self.help, ..Overlay::default() };
+        overlay.facts.extend(self.status.then(|| self.status_line()));
+        if let Some(posed) = self.posed.as_ref().filter(|_| self.status) {
+            overlay.facts.extend(self.inspector.describe(&posed.scene, posed.model.contents.unit));
+            overlay
+                .messages
+                .extend(posed.model.warnings.iter().map(|warning| (Tone::Warning, warning.clone())));
+            overlay.timeline = self.player.timeline(&self.flags.scene, posed.parts());
+            overlay.marked = self.inspector.object().is_some();
+            let [width, height] = self.size();
+            let project =
+                |&point| self.picture.as_ref()?.camera.project(Viewport::new(width, height).ok()?, point);
+            overlay.points =
+                self.inspector.points.iter().filter_map(project).map(|at| at.truncate()).collect();
+        }
+        overlay
+    }
+
+    fn status_line(&self) -> String {
+        let Source { files, index, .. } = &self.source;
+        let parts = [
+            Some(self.source.name()),
+            (files.len() > 1).then(|| format!("{} of {}", index + 1, files.len())),
+            self.posed.as_ref().map(|posed| contents::describe(posed.model.contents.counts)),
+            self.picture.as_ref().map(|picture| format!("{:.1} ms", 1000.0 * picture.time.as_secs_f64())),
+            Some(if self.source.is_loading() { "loading..." } else { "H for keys" }.into()),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join("   ")
     }
 }
 
 /// Prints a line, and gives it back to be shown as well.
 fn say(line: &str) -> anyhow::Result<String> {
     terminal::output(|out| writeln!(out, "{line}")).map(|()| line.into())
-}
-
-/// Refuses what loaded but looks half written: an OBJ's vertices before its faces, or a broken texture.
-fn check_whole(old: &Loaded, new: &Loaded, change: Change) -> anyhow::Result<()> {
-    let fresh = new.warnings.iter().find(|warning| !old.warnings.contains(warning));
-    match fresh.filter(|_| change == Change::Companion) {
-        Some(warning) => anyhow::bail!("{warning}; R loads it all the same"),
-        None if old.counts[0] > 0 && new.counts[0] == 0 => {
-            anyhow::bail!("the file has no faces now; R loads it all the same")
-        }
-        None => Ok(()),
-    }
 }
 
 #[cfg(test)]

@@ -50,7 +50,7 @@ fn words(input: &Input, flags: &Flags) -> Vec<OsString> {
         point_size,
     } = &flags.look;
     let LightFlags { lights, environment, environment_rotation, skybox, prepared: _ } = &flags.light;
-    let SceneFlags { animation, time, only, hide, merge, fit } = &flags.scene;
+    let SceneFlags { animation, time, only, hide, merge, fit, section } = &flags.scene;
     let LoadFlags { scene, variant, root, texture, crease_angle, strict } = &flags.load;
 
     let list = |values: &[f64]| values.iter().map(f64::to_string).collect::<Vec<_>>().join(",");
@@ -84,6 +84,7 @@ fn words(input: &Input, flags: &Flags) -> Vec<OsString> {
         ("animation", animation.clone()),
         ("time", number(time)),
         ("fit", number(fit)),
+        ("section", section.map(|section| section.to_string())),
         ("scene", scene.clone()),
         ("variant", variant.clone()),
         ("crease-angle", number(crease_angle)),
@@ -172,6 +173,8 @@ pub(super) mod tests {
             "--color teal --exposure -1 --shadows --ao --flat --edges --wireframe --grid --axes",
             "--line-width 2 --point-size 5 --texture=-a.png --crease-angle 12",
             "--file-camera=-c --animation run --time -1 --only a* --only b --hide c --merge --fit 99%",
+            "--section -y=40%",
+            "--section -1,0.1,0=-2",
             "--scene 1 --variant blue --root models --lights file --environment a.hdr --environment-rotation -9 --skybox",
         ];
         for line in lines {

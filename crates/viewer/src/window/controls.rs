@@ -1,12 +1,14 @@
 //! What each action does to the flags. They are the window's whole picture, so printing them gives
 //! the command for it.
 
-use nearplane_render::Scene;
+use nearplane_render::{Lights, Scene, Section};
 
+use super::cutter;
 use super::input::{Action, Switch};
 use super::navigate::Navigator;
-use crate::cli::flags::{CameraFlags, Flags};
-use crate::cli::values::{SHADINGS, name_of};
+use crate::cli::flags::{CameraFlags, Flags, LightFlags};
+use crate::cli::values::{LIGHTS, SHADINGS, name_of};
+use crate::contents::Contents;
 
 /// Applies an action, and gives a line that says what changed where the picture may not show it.
 ///
@@ -22,6 +24,7 @@ pub(super) fn apply(
         (Action::Pan(pixels), Some(scene)) => Navigator::new(scene, flags)?.pan(pixels),
         (Action::Zoom(notches, pixel), Some(scene)) => Navigator::new(scene, flags)?.zoom(notches, pixel),
         (Action::Pivot(pixel), Some(scene)) => Navigator::new(scene, flags)?.pivot(pixel)?,
+        (Action::Cut(cutting), Some(scene)) => return cutter::apply(cutting, flags, scene).map(Some),
         (Action::Resize(size), _) => flags.camera.size = Some(size),
         (Action::Look(side), _) => {
             flags.camera = CameraFlags { sides: vec![side], ..refitted(&flags.camera) }
@@ -63,6 +66,46 @@ pub(super) fn apply(
         _ => {}
     }
     Ok(None)
+}
+
+/// Goes through the file's cameras, and then back to a fitted view.
+pub(super) fn next_camera(
+    camera: &mut CameraFlags,
+    home: &CameraFlags,
+    Contents { cameras, .. }: &Contents,
+) -> String {
+    if cameras.is_empty() {
+        return "The file has no camera".into();
+    }
+    let now = camera.file_camera.as_ref().and_then(|name| Contents::position(cameras, name));
+    let (file_camera, size, up) =
+        (cameras.get(now.map_or(0, |now| now + 1)).cloned(), camera.size, camera.up);
+    let lens = if file_camera.is_some() { CameraFlags::default() } else { refitted(home) };
+    *camera = CameraFlags { file_camera, size, up, ..lens };
+    camera.file_camera.as_ref().map_or("Fitted view".into(), |name| format!("Camera: {name}"))
+}
+
+/// Goes through the lights that would show something.
+pub(super) fn next_lights(light: &mut LightFlags, contents: &Contents) -> String {
+    let has_sky = light.environment.is_some();
+    let now = light.lights.unwrap_or(if has_sky { Lights::None } else { Lights::Studio });
+    let shines = |lights| {
+        lights == Lights::Studio || if lights == Lights::File { contents.has_lamps } else { has_sky }
+    };
+    let mut round = LIGHTS.iter().cycle().skip_while(|pair| pair.1 != now).skip(1).take(LIGHTS.len() - 1);
+    let Some(&(name, next)) = round.find(|pair| shines(pair.1)) else {
+        return "The file has no lamps, and there is no --environment".into();
+    };
+    light.lights = Some(next);
+    format!("Lights: {}", if next == Lights::None { "the environment alone" } else { name })
+}
+
+/// Fixes the view and the section where they are, so that they stay when the scene's bounds change.
+pub(super) fn fix(flags: &mut Flags, scene: &Scene) -> anyhow::Result<()> {
+    Navigator::new(scene, flags)?.fix();
+    let plane = flags.scene.section.map(|section| section.plane(scene));
+    flags.scene.section = plane.map(|(normal, offset)| Section::new(normal, offset)).transpose()?;
+    Ok(())
 }
 
 /// The same lens, on a camera that is fitted to the model again.

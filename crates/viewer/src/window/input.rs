@@ -1,12 +1,7 @@
-//! Keys and the pointer, as what the user means by them.
-
-use std::time::{Duration, Instant};
+//! What the user can ask for, and the keys that ask for it.
 
 use nearplane_render::Side;
 use nearplane_render::glam::{DVec2, DVec3};
-
-/// Two presses within this time and this many pixels are a double click.
-const DOUBLE_CLICK: (Duration, f64) = (Duration::from_millis(450), 5.0);
 
 /// A key, whatever library reports it. Letters are in lower case.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,6 +12,10 @@ pub(super) enum Key {
     Escape,
     Left,
     Right,
+    Up,
+    Down,
+    Space,
+    Delete,
     F12,
 }
 
@@ -35,6 +34,13 @@ pub(super) enum Action {
     Reset,
     Toggle(Switch),
     NextShading,
+    NextCamera,
+    NextLights,
+    Time(Timing),
+    /// What is at a pixel.
+    Pick(DVec2),
+    Choose(Choice),
+    Cut(Cutting),
     /// So many files on.
     Step(isize),
     Reload,
@@ -57,6 +63,32 @@ pub(super) enum Switch {
     Flat,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Timing {
+    PlayOrPause,
+    /// So many frames on, or clips.
+    Step(i32),
+    Clip(i32),
+    /// To this share of the clip, with the time line still held or let go.
+    Seek(f64, bool),
+}
+
+/// Which objects to show.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Choice {
+    WithoutPicked,
+    OnlyPicked,
+    All,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Cutting {
+    NextAxis,
+    Turn,
+    /// By a distance in pixels.
+    Move(DVec2),
+}
+
 /// What H shows.
 pub(super) const HELP: &[(&str, &str)] = &[
     ("Drag", "orbit"),
@@ -67,15 +99,23 @@ pub(super) const HELP: &[(&str, &str)] = &[
     ("5", "orthographic"),
     ("Enter", "reset the view"),
     ("Ctrl+Y Ctrl+Z", "up axis"),
-    ("M", "next shading"),
+    ("V", "the file's next camera"),
+    ("M L", "next shading, next lights"),
     ("S A F", "shadows, ambient occlusion, flat"),
     ("E W", "edges, wireframe"),
     ("G X", "grid, axes"),
+    ("Space", "play, pause"),
+    (", .", "a frame back, on"),
+    ("Up Down", "previous, next clip"),
+    ("Click", "pick; again, to measure"),
+    ("D O U", "hide it, only it, unhide all"),
+    ("P T", "next section plane, turn it over"),
+    ("Ctrl+drag", "move the section"),
     ("Left Right", "previous, next file"),
     ("R", "reload"),
     ("F12", "save a PNG"),
     ("C", "print the render command"),
-    ("H I", "these keys, the status line"),
+    ("H I", "these keys, the whole overlay"),
     ("Q Esc", "quit"),
 ];
 
@@ -91,6 +131,18 @@ impl Key {
             Self::Control('y') => Action::Up(DVec3::Y),
             Self::Control('z') => Action::Up(DVec3::Z),
             Self::Char('m') => Action::NextShading,
+            Self::Char('v') => Action::NextCamera,
+            Self::Char('l') => Action::NextLights,
+            Self::Space => Action::Time(Timing::PlayOrPause),
+            Self::Char(',') => Action::Time(Timing::Step(-1)),
+            Self::Char('.') => Action::Time(Timing::Step(1)),
+            Self::Up => Action::Time(Timing::Clip(-1)),
+            Self::Down => Action::Time(Timing::Clip(1)),
+            Self::Char('d') | Self::Delete => Action::Choose(Choice::WithoutPicked),
+            Self::Char('o') => Action::Choose(Choice::OnlyPicked),
+            Self::Char('u') => Action::Choose(Choice::All),
+            Self::Char('p') => Action::Cut(Cutting::NextAxis),
+            Self::Char('t') => Action::Cut(Cutting::Turn),
             Self::Char('s') => Action::Toggle(Switch::Shadows),
             Self::Char('a') => Action::Toggle(Switch::Occlusion),
             Self::Char('f') => Action::Toggle(Switch::Flat),
@@ -108,80 +160,5 @@ impl Key {
             Self::Char('q') | Self::Control('q' | 'w') | Self::Escape => Action::Quit,
             _ => return None,
         })
-    }
-}
-
-/// The pointer at one moment.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Pointer {
-    pub(super) at: DVec2,
-    pub(super) left: bool,
-    /// The middle button or the right one.
-    pub(super) other: bool,
-    pub(super) shift: bool,
-}
-
-/// Finds drags and double clicks in the pointer's states.
-#[derive(Default)]
-pub(super) struct Gestures {
-    last: Pointer,
-    click: Option<(Instant, DVec2)>,
-}
-
-impl Gestures {
-    pub(super) fn update(&mut self, pointer: Pointer, now: Instant) -> Option<Action> {
-        let last = std::mem::replace(&mut self.last, pointer);
-        if pointer.left && !last.left {
-            let again = |&(time, at): &(Instant, DVec2)| {
-                now - time <= DOUBLE_CLICK.0 && at.distance(pointer.at) <= DOUBLE_CLICK.1
-            };
-            let double = self.click.take().filter(again).is_some();
-            self.click = (!double).then_some((now, pointer.at));
-            return double.then_some(Action::Pivot(pointer.at));
-        }
-        // By the buttons as they were, so that the move which ends a drag still counts.
-        let moved = Some(pointer.at - last.at).filter(|&moved| moved != DVec2::ZERO)?;
-        match last {
-            Pointer { other: true, .. } | Pointer { left: true, shift: true, .. } => Some(Action::Pan(moved)),
-            Pointer { left: true, .. } => Some(Action::Orbit(moved)),
-            _ => None,
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// The actions of a series of milliseconds, x coordinates and held buttons.
-    fn actions(states: &[(u64, f64, &str)]) -> Vec<Action> {
-        let (mut gestures, start) = (Gestures::default(), Instant::now());
-        let update = |&(time, x, held): &(u64, f64, &str)| {
-            let [left, other, shift] = ['l', 'm', 's'].map(|button| held.contains(button));
-            gestures
-                .update(Pointer { at: DVec2::X * x, left, other, shift }, start + Duration::from_millis(time))
-        };
-        states.iter().filter_map(update).collect()
-    }
-
-    #[test]
-    fn drags_orbit_and_pan() {
-        let three = DVec2::X * 3.0;
-        assert_eq!(
-            actions(&[(0, 5.0, ""), (1, 9.0, "l"), (2, 12.0, ""), (3, 20.0, "")]),
-            [Action::Orbit(three)]
-        );
-        assert_eq!(actions(&[(0, 9.0, "m"), (1, 12.0, "m")]), [Action::Pan(three)]);
-        assert_eq!(actions(&[(0, 9.0, "ls"), (1, 12.0, "ls")]), [Action::Pan(three)]);
-    }
-
-    #[test]
-    fn only_two_quick_clicks_in_one_place_set_the_pivot() {
-        assert_eq!(
-            actions(&[(0, 9.0, "l"), (50, 9.0, ""), (200, 10.0, "l")]),
-            [Action::Pivot(DVec2::X * 10.0)]
-        );
-        assert_eq!(actions(&[(0, 9.0, "l"), (50, 9.0, ""), (900, 9.0, "l")]), []);
-        assert_eq!(actions(&[(0, 9.0, "l"), (50, 9.0, ""), (200, 40.0, "l")]), []);
     }
 }

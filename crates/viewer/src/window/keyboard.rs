@@ -58,6 +58,10 @@ impl Keyboard {
         self.held.iter().any(|cap| matches!(cap, Cap::Shift(_)))
     }
 
+    pub(super) fn control(&self) -> bool {
+        self.held.iter().any(|cap| matches!(cap, Cap::Control(_)))
+    }
+
     /// The presses among one poll's events. A held key is pressed once.
     pub(super) fn update(&mut self, mut events: &[Event], now: Instant) -> Vec<Key> {
         let mut pressed = Vec::new();
@@ -95,7 +99,7 @@ impl Keyboard {
     }
 
     fn meaning(&self, cap: Cap, typed: Option<char>) -> Option<Key> {
-        let mut control = self.held.iter().any(|cap| matches!(cap, Cap::Control(_)));
+        let mut control = self.control();
         let character = match (cap, typed) {
             (Cap::Named(key), _) => return Some(key),
             (Cap::Text(digit @ '0'..='9'), _) => digit,

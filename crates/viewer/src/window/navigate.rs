@@ -1,8 +1,8 @@
 //! Moving the camera, by rewriting the flags that place it.
 
 use nearplane_render::glam::{DVec2, DVec3};
-use nearplane_render::projection::{Camera, Frustum, Orbit, Viewport};
-use nearplane_render::{Lens, Scene, Settings, View};
+use nearplane_render::projection::{Camera, Orbit, Viewport};
+use nearplane_render::{Lens, Pick, Scene, Settings, View};
 
 use crate::cli::flags::{CameraFlags, Flags};
 
@@ -42,9 +42,23 @@ impl<'a> Navigator<'a> {
             )
         };
         if next.camera(&self.settings).ok().map(pose) != Some(pose(self.camera)) {
-            let (eye, target) = (self.camera.eye(), self.camera.target());
-            self.place(eye, target, 1.0);
+            self.pan(DVec2::ZERO);
         }
+    }
+
+    /// Fixes the view where it is, if any of it is fitted.
+    pub(super) fn fix(self) {
+        if !self.flags.is_placed() || (self.flags.eye.is_some() && self.flags.target.is_none()) {
+            self.pan(DVec2::ZERO);
+        }
+    }
+
+    /// How far along a unit direction a drag goes. One that points at the eye is dragged up and down.
+    pub(super) fn along(&self, direction: DVec3, pixels: DVec2) -> f64 {
+        let [_, up, back] = self.camera.axes();
+        let seen = Some(direction.reject_from_normalized(back)).filter(|seen| seen.length() > 0.3);
+        let seen = seen.unwrap_or(-up * direction.dot(back).signum());
+        (self.at_target_depth(pixels) - self.at_target_depth(DVec2::ZERO)).dot(seen) / seen.length_squared()
     }
 
     pub(super) fn orbit(self, pixels: DVec2) -> anyhow::Result<()> {
@@ -87,22 +101,11 @@ impl<'a> Navigator<'a> {
 
     /// Centres on the surface at a pixel, if there is one, and turns about it from then on.
     pub(super) fn pivot(self, pixel: DVec2) -> anyhow::Result<()> {
-        // A picture of that one pixel.
-        let frustum = self.camera.frustum();
-        let [.., near, far] = frustum.planes();
-        let corner = |offset: f64| {
-            frustum.view_from_ndc(self.viewport.ndc_from_pixel((pixel.floor() + offset).extend(1.0)))
-        };
-        let (first, last) = (corner(0.0), corner(1.0));
-        let make = if frustum.is_orthographic() { Frustum::orthographic } else { Frustum::new };
-        let narrow = make(first.x, last.x, last.y, first.y, near, far.max(1e30 * -near.abs()))?;
-        let mut settings = self.settings.with_camera(self.camera.with_frustum(narrow));
-        settings.size = [1, 1];
-
-        let surfaces = self.scene.surfaces(&settings)?;
-        if surfaces.ids[0] != 0 {
-            let depth = f64::from(surfaces.depth[0]);
-            let target = self.camera.unproject(self.viewport, (pixel.floor() + 0.5).extend(depth));
+        if let Some(Pick { point: target, .. }) =
+            self.scene.pick(&self.settings, pixel.to_array().map(|at| at as u32))?
+        {
+            let (frustum, depth) =
+                (self.camera.frustum(), (self.camera.eye() - target).dot(self.camera.axes()[2]));
             let offset = self.camera.eye() - self.camera.target();
             self.place(
                 target + offset.normalize() * if frustum.is_orthographic() { offset.length() } else { depth },
@@ -147,7 +150,7 @@ impl<'a> Navigator<'a> {
 }
 
 /// To about a millionth of `scale`: far below a pixel, and short enough to read in a command.
-fn rounded(value: f64, scale: f64) -> f64 {
+pub(super) fn rounded(value: f64, scale: f64) -> f64 {
     let decimals = (6.0 - libm::floor(libm::log10(scale))).clamp(0.0, 300.0) as usize;
     format!("{value:.decimals$}").parse().unwrap_or(value) + 0.0
 }

@@ -1,14 +1,14 @@
 //! The text over the picture, and the pixels that go to the screen.
 
 use nearplane_render::Frame;
+use nearplane_render::glam::DVec2;
 
 use super::input::HELP;
+use super::marks;
+use super::paint::{INK, MARGIN, PADDING, PANEL, panel};
+use super::timeline::{self, Timeline};
 use crate::terminal::printable;
 use crate::text::{self, HEIGHT, WIDTH};
-
-const MARGIN: usize = 10;
-const PADDING: usize = 6;
-const PANEL: [u8; 4] = [0x12, 0x14, 0x18, 0xc0];
 
 /// Messages that are shown at once; standard error has them all.
 const MOST_MESSAGES: usize = 4;
@@ -22,18 +22,33 @@ pub(super) enum Tone {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Overlay {
-    pub(super) status: Option<String>,
+    /// The status line, and what was picked.
+    pub(super) facts: Vec<String>,
     pub(super) messages: Vec<(Tone, String)>,
     pub(super) help: bool,
+    pub(super) timeline: Option<Timeline>,
+    /// Whether the picked object is marked; and the picked points, in the window's pixels.
+    pub(super) marked: bool,
+    pub(super) points: Vec<DVec2>,
 }
 
 impl Overlay {
-    /// The picture at the window's size with the text on it, as `0RGB`.
-    pub(super) fn compose(&self, picture: &Frame, size: [u32; 2], background: [u8; 4]) -> Vec<u32> {
-        let mut screen = stretched(picture, size, background);
+    /// The picture at the window's size with the text on it, as `0RGB`. `mask` is the picked object's.
+    pub(super) fn compose(
+        &self,
+        picture: &Frame,
+        mask: &[bool],
+        size: [u32; 2],
+        background: [u8; 4],
+    ) -> Vec<u32> {
+        let mut marked = self.marked.then(|| picture.clone());
+        marked.iter_mut().for_each(|picture| marks::outline(picture, mask));
+        let mut screen = stretched(marked.as_ref().unwrap_or(picture), size, background);
+        marks::points(&mut screen, &self.points);
+        self.timeline.iter().for_each(|timeline| timeline.draw(&mut screen));
         let columns = ((size[0] as usize).saturating_sub(2 * (MARGIN + PADDING)) / WIDTH).max(1);
 
-        let mut lines = Vec::from_iter(self.status.iter().map(|line| (Tone::Plain, printable(line))));
+        let mut lines = Vec::from_iter(self.facts.iter().map(|line| (Tone::Plain, printable(line))));
         lines.extend(self.messages.iter().take(MOST_MESSAGES).map(|(tone, line)| (*tone, printable(line))));
         if self.messages.len() > MOST_MESSAGES {
             lines.push((
@@ -45,12 +60,21 @@ impl Overlay {
             lines.iter().flat_map(|(tone, line)| wrapped(line, columns).map(|part| (*tone, part))).collect();
         let below = block(&mut screen, MARGIN, &lines);
         if self.help {
-            let keys: Vec<_> =
-                HELP.iter().map(|(keys, meaning)| (Tone::Plain, format!("{keys:<22}{meaning}"))).collect();
-            block(&mut screen, below, &keys);
+            let rows = (size[1] as usize).saturating_sub(below + 2 * PADDING + timeline::ROOM) / HEIGHT;
+            block(&mut screen, below, &keys(rows, columns));
         }
         screen.pixels().iter().map(|&[r, g, b, _]| u32::from_be_bytes([0, r, g, b])).collect()
     }
+}
+
+/// The keys: in two columns where one would be too long for so many rows, and there is room.
+fn keys(rows: usize, columns: usize) -> Vec<(Tone, String)> {
+    let lines = Vec::from_iter(HELP.iter().map(|(keys, meaning)| format!("{keys:<21}{meaning}")));
+    let width = lines.iter().map(String::len).max().unwrap_or(0) + 2;
+    let length =
+        if lines.len() > rows && 2 * width <= columns + 2 { lines.len().div_ceil(2) } else { lines.len() };
+    let row = |k: usize| format!("{:<width$}{}", lines[k], lines.get(k + length).map_or("", |line| line));
+    (0..length).map(|k| (Tone::Plain, row(k).trim_end().into())).collect()
 }
 
 /// An opaque copy at `size`, with a chequer behind what is transparent.
@@ -92,14 +116,31 @@ fn wrapped(mut line: &str, columns: usize) -> impl Iterator<Item = String> {
 fn block(screen: &mut Frame, top: usize, lines: &[(Tone, String)]) -> usize {
     let Some(columns) = lines.iter().map(|line| line.1.chars().count()).max() else { return top };
     let height = lines.len() * HEIGHT + 2 * PADDING;
-    text::panel(screen, [MARGIN, top], [columns * WIDTH + 2 * PADDING, height], PANEL);
+    panel(screen, [MARGIN, top], [columns * WIDTH + 2 * PADDING, height], PANEL);
     for (row, (tone, line)) in lines.iter().enumerate() {
         let color = match tone {
-            Tone::Plain => [0xf2; 3],
+            Tone::Plain => INK,
             Tone::Warning => [0xff, 0xd0, 0x60],
             Tone::Error => [0xff, 0x8c, 0x84],
         };
         text::write(screen, [MARGIN + PADDING, top + PADDING + row * HEIGHT], line, color);
     }
     top + height + PADDING
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_keys_fit_a_small_screen_below_any_messages() {
+        // 1280x720, less a title bar and a task bar.
+        for messages in [0, 9] {
+            let messages = vec![(Tone::Warning, "a".into()); messages];
+            let overlay = Overlay { facts: vec!["a".into(); 4], messages, help: true, ..Overlay::default() };
+            let pixels = overlay.compose(&Frame::default(), &[], [1280, 640], [0xff; 4]);
+            assert!(pixels.chunks(1280).all(|row| row[1279] == 0xff_ffff));
+            assert!(pixels[1280 * (640 - timeline::ROOM)..].iter().all(|&pixel| pixel == 0xff_ffff));
+        }
+    }
 }

@@ -71,6 +71,10 @@ impl Pacer {
         }
     }
 
+    pub(super) fn is_busy(&self) -> bool {
+        self.busy
+    }
+
     /// Whether the screen shows the finished picture.
     pub(super) fn is_at_rest(&self) -> bool {
         self.drawn == Some(Quality::Full) && !self.busy

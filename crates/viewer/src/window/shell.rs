@@ -9,10 +9,11 @@ use nearplane_render::glam::DVec2;
 use raw_window_handle::RawWindowHandle;
 
 use super::app::App;
-use super::input::{Action, Gestures, Key, Pointer};
+use super::gestures::{Gestures, Pointer};
+use super::input::{Action, Key};
 use super::keyboard::{Cap, Event, Keyboard};
-use crate::cli::ViewArgs;
 use crate::cli::values::MAX_SIDE;
+use crate::cli::{ViewArgs, WITHOUT_WINDOW};
 use crate::{Status, inputs};
 
 /// minifb has to be polled, and loses a click that falls between two polls. So it is polled often
@@ -23,8 +24,6 @@ const ATTENTION: Duration = Duration::from_millis(1000);
 
 /// minifb does not say when an uncovered window needs its pixels again.
 const REPAINT: Duration = Duration::from_millis(1000);
-
-const USE_RENDER: &str = "`nearplane render MODEL -o out.png` needs none";
 
 pub(crate) fn run(mut args: ViewArgs) -> anyhow::Result<Status> {
     let (files, index) = inputs::to_browse(&args.models, args.flags.scene.merge)?;
@@ -37,7 +36,7 @@ pub(crate) fn run(mut args: ViewArgs) -> anyhow::Result<Status> {
     let mut app = App::new(files, index, args.flags);
     let (mut title, options) = (app.title(), WindowOptions { resize: true, ..WindowOptions::default() });
     let mut window = Window::new(&title, width as usize, height as usize, options)
-        .map_err(|error| anyhow!("cannot open a window on the display ({error}); {USE_RENDER}"))?;
+        .map_err(|error| anyhow!("cannot open a window on the display ({error}); {WITHOUT_WINDOW}"))?;
     window.set_target_fps(0);
     let (send, events) = mpsc::channel();
     window.set_input_callback(Box::new(Listener(send)));
@@ -62,7 +61,7 @@ pub(crate) fn run(mut args: ViewArgs) -> anyhow::Result<Status> {
         let was_focused = std::mem::replace(&mut focused, window.is_active());
         let lost = (was_focused && !focused).then_some(Event::FocusLost);
         let keys = keyboard.update(&events.try_iter().chain(lost).collect::<Vec<_>>(), now);
-        let latest = read_pointer(&window, pointer.at, keyboard.shift());
+        let latest = read_pointer(&window, pointer.at, &keyboard);
         if latest != pointer {
             (pointer, touched) = (latest, now);
         }
@@ -72,7 +71,8 @@ pub(crate) fn run(mut args: ViewArgs) -> anyhow::Result<Status> {
         let wheel =
             window.get_scroll_wheel().map(|(_, amount)| Action::Zoom(notches(amount, wayland), pointer.at));
         let pressed = keys.into_iter().filter_map(Key::action);
-        for action in resize.into_iter().chain(gestures.update(pointer, now)).chain(wheel).chain(pressed) {
+        let gesture = gestures.update(pointer, app.track(), now);
+        for action in resize.into_iter().chain(gesture).chain(wheel).chain(pressed) {
             app.act(action, now);
         }
         if app.title() != title {
@@ -91,7 +91,7 @@ fn has(variable: &str) -> bool {
 
 fn prepare_display() -> anyhow::Result<()> {
     if cfg!(all(unix, not(target_os = "macos"))) && !has("DISPLAY") && !has("WAYLAND_DISPLAY") {
-        bail!("there is no display to open a window on; {USE_RENDER}");
+        bail!("there is no display to open a window on; {WITHOUT_WINDOW}");
     }
     // minifb crashes on X11 when this names an input method that is not running. No text is typed
     // here, and starting again without one is the safe way to change the environment.
@@ -105,13 +105,14 @@ fn prepare_display() -> anyhow::Result<()> {
     Ok(())
 }
 
-fn read_pointer(window: &Window, last: DVec2, shift: bool) -> Pointer {
+fn read_pointer(window: &Window, last: DVec2, keyboard: &Keyboard) -> Pointer {
     Pointer {
         at: window.get_mouse_pos(MouseMode::Pass).map_or(last, |(x, y)| DVec2::new(x.into(), y.into())),
         left: window.get_mouse_down(MouseButton::Left),
         // On macOS minifb never reports the middle button.
         other: window.get_mouse_down(MouseButton::Middle) || window.get_mouse_down(MouseButton::Right),
-        shift,
+        shift: keyboard.shift(),
+        control: keyboard.control(),
     }
 }
 
@@ -160,6 +161,10 @@ fn cap(key: minifb::Key) -> Option<Cap> {
         K::Escape => Cap::Named(Key::Escape),
         K::Left => Cap::Named(Key::Left),
         K::Right => Cap::Named(Key::Right),
+        K::Up => Cap::Named(Key::Up),
+        K::Down => Cap::Named(Key::Down),
+        K::Space => Cap::Named(Key::Space),
+        K::Delete | K::Backspace => Cap::Named(Key::Delete),
         K::F12 => Cap::Named(Key::F12),
         _ => offset(K::Apostrophe, K::Slash).map(|_| Cap::Punctuation(key as u8))?,
     })

@@ -9,17 +9,56 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::Context;
-use nearplane_render::{Frame, Settings};
+use nearplane_render::Frame;
+use nearplane_render::projection::Camera;
 
 use super::pacer::Quality;
+use super::posed::Posed;
 use crate::cli::flags::Flags;
 use crate::inputs::Input;
-use crate::load::{self, Loaded, Purpose};
+use crate::load::{self, Purpose};
+
+/// A picture to draw.
+pub(super) struct Order {
+    /// The scene to start from.
+    pub(super) posed: Arc<Posed>,
+    pub(super) flags: Flags,
+    pub(super) held: bool,
+    pub(super) quality: Quality,
+    /// The id of an object to find in it.
+    pub(super) marked: Option<u32>,
+}
+
+pub(super) struct Picture {
+    pub(super) frame: Frame,
+    /// Which pixels show the marked object; empty if there is none.
+    pub(super) mask: Vec<bool>,
+    pub(super) camera: Camera,
+    pub(super) posed: Arc<Posed>,
+    /// What a lower quality could shorten.
+    pub(super) time: Duration,
+}
+
+impl Order {
+    fn draw(&self) -> anyhow::Result<Picture> {
+        let posed = self.posed.clone().following(&self.flags.scene, self.held)?;
+        let (start, settings, mut frame) = (Instant::now(), self.flags.settings()?, Frame::default());
+        let camera = posed.scene.camera(&settings)?;
+        let mut settings = settings.with_camera(camera);
+        self.quality.apply(&mut settings);
+        let ids = match self.marked {
+            Some(_) => posed.scene.render_traced(&settings, &mut frame)?.0.object_ids()?,
+            None => posed.scene.render_into(&settings, &mut frame).map(|_| Vec::new())?,
+        };
+        let mask = ids.into_iter().map(|id| Some(id) == self.marked).collect();
+        Ok(Picture { frame, mask, camera, posed, time: start.elapsed() })
+    }
+}
 
 /// Finished work.
 pub(super) enum Done {
-    Loaded(anyhow::Result<Arc<Loaded>>),
-    Drawn(anyhow::Result<Frame>, Quality, Duration),
+    Loaded(anyhow::Result<Arc<Posed>>),
+    Drawn(anyhow::Result<Box<Picture>>, Quality),
     Saved(anyhow::Result<PathBuf>),
 }
 
@@ -40,24 +79,18 @@ impl Worker {
     }
 
     pub(super) fn load(&self, input: Input, flags: Flags, purpose: Purpose) {
-        self.start(move || Done::Loaded(load::scene(&input, &flags, purpose).map(Arc::new)));
-    }
-
-    pub(super) fn draw(&self, model: Arc<Loaded>, mut settings: Settings, quality: Quality) {
         self.start(move || {
-            let start = Instant::now();
-            quality.apply(&mut settings);
-            Done::Drawn(model.scene.render(&settings).map_err(Into::into), quality, start.elapsed())
+            Done::Loaded(load::scene(&input, &flags, purpose).map(|model| Posed::new(model, flags.scene)))
         });
     }
 
-    /// Saves the finished picture, with no overlay, under a new name that starts with `stem`.
-    pub(super) fn save(&self, model: Arc<Loaded>, settings: Settings, stem: PathBuf) {
-        self.start(move || {
-            Done::Saved(
-                model.scene.render(&settings).map_err(Into::into).and_then(|frame| save_new(&frame, &stem)),
-            )
-        });
+    pub(super) fn draw(&self, order: Order) {
+        self.start(move || Done::Drawn(order.draw().map(Box::new), order.quality));
+    }
+
+    /// Saves the picture, with no overlay, under a new name that starts with `stem`.
+    pub(super) fn save(&self, order: Order, stem: PathBuf) {
+        self.start(move || Done::Saved(order.draw().and_then(|picture| save_new(&picture.frame, &stem))));
     }
 
     fn start(&self, work: impl FnOnce() -> Done + Send + 'static) {

@@ -12,4 +12,5 @@ mod pictures;
 mod readme;
 mod references;
 mod scenes;
+mod show;
 mod support;

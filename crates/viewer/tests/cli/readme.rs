@@ -23,6 +23,7 @@ fn every_command_runs_and_the_gallery_is_what_they_draw() {
         "docs/scenes.md",
         "docs/light.md",
         "docs/ci.md",
+        "docs/terminal.md",
         "assets/README.md",
     ] {
         let (desk, commands) = (Desk::new(), commands(page));

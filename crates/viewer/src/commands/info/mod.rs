@@ -8,8 +8,8 @@ use serde::Serialize;
 
 use crate::cli::InfoArgs;
 use crate::cli::values::{AXES, name_of};
-use crate::load::{self, Counts, TOPOLOGIES};
-use crate::{Status, terminal};
+use crate::contents::{Counts, TOPOLOGIES};
+use crate::{Status, load, terminal};
 use tree::Tree;
 
 #[derive(Serialize)]
@@ -17,6 +17,7 @@ struct Info<'a> {
     file: String,
     format: Option<String>,
     up: Option<&'static str>,
+    metres_per_unit: Option<f64>,
     triangles: usize,
     lines: usize,
     points: usize,
@@ -99,6 +100,7 @@ impl<'a> Info<'a> {
             file,
             format: asset.format.map(|format| format.to_string()),
             up: name_of(AXES, asset.up),
+            metres_per_unit: asset.unit,
             triangles,
             lines,
             points,

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::tree::{Camera, Clip, Lamp, Node, Tree};
 use super::{Image, Info, Object, Surface};
-use crate::load;
+use crate::contents::{describe, symbol};
 use crate::terminal::{counted, printable};
 
 /// Items of each kind that are listed. JSON has them all.
@@ -25,14 +25,17 @@ impl Info<'_> {
             self.format.as_deref().unwrap_or("unknown"),
             self.up.unwrap_or("other")
         )?;
-        writeln!(out, "geometry   {}", load::describe([self.triangles, self.lines, self.points]))?;
+        writeln!(out, "geometry   {}", describe([self.triangles, self.lines, self.points]))?;
         if self.stored.counts() != [self.triangles, self.lines, self.points] {
-            writeln!(out, "stored     {}", load::describe(self.stored.counts()))?;
+            writeln!(out, "stored     {}", describe(self.stored.counts()))?;
         }
         writeln!(out, "bounds     {} to {}", low.map(number).join(","), high.map(number).join(","))?;
         writeln!(out, "size       {}", size.map(number).join(" x "))?;
+        if let Some((factor, symbol)) = self.metres_per_unit.map(symbol) {
+            writeln!(out, "unit       {factor} {symbol}")?;
+        }
         list(out, "object", &self.objects, |_, Object { id, name, triangles, lines, points }| {
-            format!("{id}  {}: {}", named(name), load::describe([*triangles, *lines, *points]))
+            format!("{id}  {}: {}", named(name), describe([*triangles, *lines, *points]))
         })?;
         self.tree.write(out)?;
         list(out, "material", &self.materials, |_, surface| {
