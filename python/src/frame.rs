@@ -1,15 +1,15 @@
 //! What a render gives. Each array owns the memory that Rust filled, so none is copied.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use nearplane_render::projection::Camera;
-use nearplane_render::{Error, Frame, Settings, Tolerance};
+use nearplane_render::{Error, Frame, Scene, Settings, Tolerance};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
 use crate::errors::invalid;
 use crate::mesh::Rows;
-use crate::scene::Scene;
 use crate::threads;
 
 /// A frame as a worker leaves it.
@@ -22,7 +22,7 @@ pub(crate) struct Drawn {
 
 impl Drawn {
     pub(crate) fn new(
-        scene: &nearplane_render::Scene,
+        scene: &Scene,
         (settings, camera): (Settings, Camera),
         traced: bool,
     ) -> Result<Self, Error> {
@@ -44,20 +44,21 @@ pub(crate) struct Shot {
     #[pyo3(get)]
     blank_reason: Option<String>,
     trace: Option<Py<Trace>>,
-    scene: Py<Scene>,
+    scene: Arc<Scene>,
     settings: Settings,
     camera: Camera,
 }
 
 impl Shot {
     pub(crate) fn new(
-        scene: &Bound<Scene>,
+        py: Python,
+        scene: Arc<Scene>,
         Drawn { frame, trace, settings, camera }: Drawn,
     ) -> PyResult<Self> {
-        let (py, blank_reason) = (scene.py(), frame.blank_reason().map(String::from));
+        let blank_reason = frame.blank_reason().map(String::from);
         let pixels = PyArray1::from_vec(py, frame.into_pixels().into_flattened()).unbind();
         let trace = trace.map(|trace| Py::new(py, Trace(trace))).transpose()?;
-        Ok(Self { pixels, blank_reason, trace, scene: scene.clone().unbind(), settings, camera })
+        Ok(Self { pixels, blank_reason, trace, scene, settings, camera })
     }
 }
 
@@ -67,13 +68,13 @@ impl Shot {
     fn trace(&self, py: Python) -> PyResult<Py<Trace>> {
         match &self.trace {
             Some(trace) => Ok(trace.clone_ref(py)),
-            None => Py::new(py, Trace(threads::run(py, || self.scene.get().0.trace(&self.settings))?)),
+            None => Py::new(py, Trace(threads::run(py, || self.scene.trace(&self.settings))?)),
         }
     }
 
     /// The eye, the target, the picture's up and the model's; the six planes; whether it is orthographic.
     fn camera(&self) -> ([[f64; 3]; 4], [f64; 6], bool) {
-        let (camera, model_up) = (&self.camera, self.scene.get().0.up_axis(&self.settings.view));
+        let (camera, model_up) = (&self.camera, self.scene.up_axis(&self.settings.view));
         let pose = [camera.eye(), camera.target(), camera.up(), model_up].map(Into::into);
         (pose, camera.frustum().planes(), camera.frustum().is_orthographic())
     }

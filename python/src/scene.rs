@@ -1,6 +1,7 @@
 //! A scene that never changes. Each change gives a new one that shares its memory, so threads need no lock.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use nearplane_model::{Asset, LoadOptions};
 use nearplane_render::glam::DMat4;
@@ -14,7 +15,7 @@ use crate::settings::{Camera, Look};
 use crate::{color, threads};
 
 #[pyclass(frozen)]
-pub(crate) struct Scene(pub(crate) nearplane_render::Scene);
+pub(crate) struct Scene(Arc<nearplane_render::Scene>);
 
 /// `Loading` in `_source.py`.
 #[derive(FromPyObject)]
@@ -60,19 +61,19 @@ impl Scene {
                 (None, None) => Asset::load_with(&path, &options),
             }?;
             let sought = asset.files.clone();
-            Ok((Self(nearplane_render::Scene::from_asset(asset)?), sought))
+            Ok((Self(nearplane_render::Scene::from_asset(asset)?.into()), sought))
         })
     }
 
     #[staticmethod]
     fn of(py: Python, geometry: Geometry) -> PyResult<Self> {
-        threads::run(py, || nearplane_render::Scene::new(geometry.into_model()?)).map(Self)
+        threads::run(py, || nearplane_render::Scene::new(geometry.into_model()?)).map(Arc::new).map(Self)
     }
 
     #[staticmethod]
     fn merge(py: Python, scenes: Vec<(Py<Self>, Matrix)>) -> PyResult<Self> {
-        let posed = scenes.iter().map(|(scene, pose)| (scene.get().0.clone(), matrix(pose)));
-        threads::run(py, || nearplane_render::Scene::merge(posed)).map(Self)
+        let posed = scenes.iter().map(|(scene, pose)| ((*scene.get().0).clone(), matrix(pose)));
+        threads::run(py, || nearplane_render::Scene::merge(posed)).map(Arc::new).map(Self)
     }
 
     fn with_poses(&self, py: Python, first: usize, poses: Vec<Matrix>) -> PyResult<Self> {
@@ -124,8 +125,8 @@ impl Scene {
     }
 
     /// `traced` finds what is at each pixel in the same pass.
-    fn render(this: Bound<Self>, cameras: Vec<Camera>, look: Look, traced: bool) -> PyResult<Vec<Shot>> {
-        let (py, scene, shared) = (this.py(), &this.get().0, look.settings()?);
+    fn render(&self, py: Python, cameras: Vec<Camera>, look: Look, traced: bool) -> PyResult<Vec<Shot>> {
+        let (scene, shared) = (&self.0, look.settings()?);
         let views = cameras
             .iter()
             .map(|camera| Ok((camera, camera.settings(&shared)?)))
@@ -141,7 +142,7 @@ impl Scene {
             [view] => vec![threads::run(py, || draw(view))?],
             views => threads::run_each(py, views, draw)?,
         };
-        drawn.into_iter().map(|drawn| Shot::new(&this, drawn)).collect()
+        drawn.into_iter().map(|drawn| Shot::new(py, scene.clone(), drawn)).collect()
     }
 }
 
@@ -151,8 +152,8 @@ impl Scene {
         py: Python,
         change: impl FnOnce(&mut nearplane_render::Scene) -> Result<(), Error> + Send,
     ) -> PyResult<Self> {
-        let mut scene = self.0.clone();
+        let mut scene = (*self.0).clone();
         threads::run(py, || change(&mut scene))?;
-        Ok(Self(scene))
+        Ok(Self(scene.into()))
     }
 }

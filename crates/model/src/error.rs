@@ -172,7 +172,7 @@ pub(crate) fn show(path: &Path) -> String {
 
 /// A file's own text for a message, in quotes.
 pub(crate) fn quote(text: impl AsRef<[u8]>) -> String {
-    format!("\"{}\"", printable(&crate::text::decode(text.as_ref()), 100))
+    format!("\"{}\"", printable(&crate::codepage::decode(text.as_ref()), 100))
 }
 
 /// Escapes what could steer a terminal, and keeps only the two ends of text longer than `most`.

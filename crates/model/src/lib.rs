@@ -27,6 +27,7 @@ mod angles;
 mod asset;
 mod builder;
 mod choice;
+mod codepage;
 mod collada;
 mod color;
 mod draco;

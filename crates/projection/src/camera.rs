@@ -70,7 +70,7 @@ impl Camera {
             return Ok(self);
         }
         let axis = axis.normalize_or_zero();
-        let (sin, cos) = crate::orbit::sin_cos(degrees);
+        let (sin, cos) = sin_cos(degrees);
         let turn = |v: DVec3| v * cos + axis.cross(v) * sin + axis * (axis.dot(v) * (1.0 - cos));
         let (eye, target) = (pivot + turn(self.eye - pivot), pivot + turn(self.target - pivot));
         Self::look_at(eye, target, turn(self.up), self.frustum)
@@ -100,4 +100,11 @@ impl Camera {
         let ndc = viewport.ndc_from_pixel(pixel).truncate();
         self.eye + self.world_from_view * self.frustum.point_at(ndc, -pixel.z)
     }
+}
+
+/// Exact at multiples of 90 degrees, so that a side view shows no sliver of the front.
+pub(crate) fn sin_cos(degrees: f64) -> (f64, f64) {
+    let degrees = degrees % 360.0;
+    let (sin, cos) = libm::sincos(degrees.to_radians());
+    if degrees % 90.0 == 0.0 { (libm::round(sin), libm::round(cos)) } else { (sin, cos) }
 }

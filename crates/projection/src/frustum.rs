@@ -1,8 +1,8 @@
 //! The six planes of a view volume.
 
-use glam::{DVec2, DVec3};
+use glam::{DMat4, DVec2, DVec3};
 
-use crate::{Convention, Error, Viewport};
+use crate::{Convention, Error, Viewport, matrix};
 
 /// A view volume in view space, whose planes are known to give a usable matrix.
 ///
@@ -135,6 +135,21 @@ impl Frustum {
             Some(k) => Err(Error::NotFinite(names[k])),
             None => Self { planes, orthographic }.validated(),
         }
+    }
+
+    /// The matrix as it is derived, which takes the frustum's corners to the NDC cube's.
+    ///
+    /// In perspective `w = z`, which is negative in a right-handed frustum. A clipper needs
+    /// [`clip_from_view`](Self::clip_from_view).
+    pub fn matrix(&self) -> DMat4 {
+        matrix::derived(self.planes, self.orthographic)
+    }
+
+    /// The matrix for a clip space, with `w > 0` for every visible point.
+    pub fn clip_from_view(&self, convention: Convention) -> DMat4 {
+        // Negating a matrix leaves its NDC as they are.
+        let negate = self.is_right_handed() && !self.orthographic;
+        convention.convert(if negate { -self.matrix() } else { self.matrix() })
     }
 
     fn validated(self) -> Result<Self, Error> {

@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use crate::camera::sin_cos;
 use crate::{Camera, Error, Frustum, frustum::positive};
 
 /// An eye on a sphere about a target.
@@ -63,11 +64,4 @@ fn ground_axes(up: DVec3) -> [DVec3; 3] {
     let toward = if z_is_up { DVec3::NEG_Y * up.z.signum() } else { DVec3::Z };
     let right = up.cross(toward).normalize_or_zero();
     [right, up, right.cross(up)]
-}
-
-/// Exact at multiples of 90 degrees, so that a side view shows no sliver of the front.
-pub(crate) fn sin_cos(degrees: f64) -> (f64, f64) {
-    let degrees = degrees % 360.0;
-    let (sin, cos) = libm::sincos(degrees.to_radians());
-    if degrees % 90.0 == 0.0 { (libm::round(sin), libm::round(cos)) } else { (sin, cos) }
 }

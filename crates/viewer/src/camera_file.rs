@@ -5,13 +5,12 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail, ensure};
+use nearplane_render::Settings;
 use nearplane_render::glam::{DMat4, DVec3};
 use nearplane_render::projection::{Camera, Convention, Frustum, Viewport};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
-
-use crate::cli::values::MAX_SIDE;
 
 /// Raise it with any change that an older reader would get wrong, and go on reading the old ones.
 const VERSION: u32 = 1;
@@ -39,10 +38,13 @@ struct File {
 /// Some programs write every number as `640.0`.
 fn sides<'de, D: Deserializer<'de>>(json: D) -> Result<[u32; 2], D::Error> {
     let sides = <[f64; 2]>::deserialize(json)?;
-    if sides.iter().all(|side| side.fract() == 0.0 && (1.0..=f64::from(MAX_SIDE)).contains(side)) {
+    if sides.iter().all(|side| side.fract() == 0.0 && (1.0..=f64::from(Settings::MAX_SIDE)).contains(side)) {
         return Ok(sides.map(|side| side as u32));
     }
-    Err(D::Error::custom(format_args!("each side of \"size\" must be a whole number from 1 to {MAX_SIDE}")))
+    Err(D::Error::custom(format_args!(
+        "each side of \"size\" must be a whole number from 1 to {}",
+        Settings::MAX_SIDE
+    )))
 }
 
 #[derive(Serialize, Deserialize)]

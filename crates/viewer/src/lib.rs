@@ -15,6 +15,7 @@ mod inputs;
 mod load;
 mod series;
 mod show;
+mod status;
 mod terminal;
 mod text;
 mod timings;
@@ -26,14 +27,7 @@ use std::panic;
 use std::sync::{Mutex, PoisonError};
 
 use cli::{Cli, Command};
-
-/// The exit status, as `diff(1)` has it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    Success = 0,
-    Different = 1,
-    Error = 2,
-}
+use status::Status;
 
 /// Runs a command line, whose first word is the program's name, and gives its exit status.
 ///

@@ -8,6 +8,7 @@ use ufbx::{Exporter, MaterialMap, Scene, ShaderType, Texture, WrapMode};
 
 use super::props::property;
 use crate::builder::UV_SETS;
+use crate::codepage;
 use crate::color::unit;
 use crate::error::{Result, quote};
 use crate::files::Finder;
@@ -15,7 +16,7 @@ use crate::input::{Input, without_gz};
 use crate::phong::{Colors, Palette, flipped};
 use crate::report::Report;
 use crate::texture::MapFiles;
-use crate::{AlphaMode, Map, Material, Wrap, text};
+use crate::{AlphaMode, Map, Material, Wrap};
 
 /// What is left of a surface that transmits all light, as in glTF.
 const GLASS_ALPHA: f32 = 0.25;
@@ -141,7 +142,7 @@ impl<'a> Materials<'a> {
     fn image(&mut self, texture: &Texture, report: &mut Report) -> Option<usize> {
         let (name, content) = (base_name(texture), &*texture.content);
         if !content.is_empty() {
-            let embed = || self.palette.embed_image(text::decode(name), content.to_vec());
+            let embed = || self.palette.embed_image(codepage::decode(name), content.to_vec());
             return Some(*self.embedded.entry(content.as_ptr()).or_insert_with(embed));
         }
         let found = files_of(texture, &mut self.finder, self.model);

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use percent_encoding::percent_decode_str;
 
 use super::Files;
+use crate::codepage;
 use crate::error::show;
 use crate::report::Report;
 use crate::text;
@@ -37,7 +38,7 @@ impl Finder {
             return None;
         }
         let folders = self.folders(referrer);
-        let spellings = text::spellings(name);
+        let spellings = codepage::spellings(name);
         spellings.iter().find_map(|name| self.find_spelled(&name.replace('\\', "/"), &folders))
     }
 
@@ -49,7 +50,7 @@ impl Finder {
 
     /// Notes that `name` was not found, and says where it was sought.
     pub(crate) fn missed(&self, name: &[u8], referrer: &Path, report: &mut Report) -> String {
-        let name = text::decode(text::unquoted(name)).replace('\\', "/");
+        let name = codepage::decode(text::unquoted(name)).replace('\\', "/");
         report.depends_on(&folder_of(referrer).join(name));
         let here =
             |folder: &PathBuf| show(if folder.as_os_str().is_empty() { Path::new(".") } else { folder });
@@ -105,7 +106,7 @@ impl Finder {
             // Sorted, so that names which differ only in case resolve alike everywhere.
             names.sort();
             let entry = |name: std::ffi::OsString| {
-                (text::decode(name.as_encoded_bytes()).to_lowercase(), folder.join(name))
+                (codepage::decode(name.as_encoded_bytes()).to_lowercase(), folder.join(name))
             };
             names.into_iter().map(entry).collect()
         })

@@ -10,9 +10,9 @@ use rawzip::{CompressionMethod, ReaderAt, ZipArchive, ZipArchiveEntryWayfinder, 
 
 use super::listing::{Listing, plain};
 use super::{Entry, File, Files, Volume};
+use crate::codepage;
 use crate::error::{Fault, Result, printable, quote, show};
 use crate::limits::{self, Expansion};
-use crate::text;
 
 /// The letters from 0x80 on in code page 850, which Windows writes names in across the West.
 const DOS_LETTERS: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜø£Ø×ƒáíóúñÑ";
@@ -66,7 +66,7 @@ impl Zip {
             (Vec::new(), HashMap::new(), archive.entries(&mut buffer));
         while let Some(record) = records.next_entry().map_err(damaged)? {
             let written = record.file_path().as_bytes();
-            let name = text::decode(written).replace('\\', "/");
+            let name = codepage::decode(written).replace('\\', "/");
             let inner = plain(Path::new(name.trim_start_matches('/')));
             if inner.components().any(|part| !matches!(part, Component::Normal(_))) {
                 return Err(Fault::malformed(format!("the path {} leaves the archive", quote(written))));
@@ -131,7 +131,7 @@ fn readings(name: &[u8]) -> Vec<String> {
     let letter = |&byte: &u8| {
         if byte < 0x80 { Some(byte.into()) } else { DOS_LETTERS.chars().nth(usize::from(byte - 0x80)) }
     };
-    let mut readings = text::spellings(name);
+    let mut readings = codepage::spellings(name);
     readings.extend(name.iter().map(letter).collect::<Option<String>>());
     readings
 }

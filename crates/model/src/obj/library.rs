@@ -7,11 +7,12 @@ use std::sync::Arc;
 use super::mtl::{self, Definition, Slot};
 use super::shading;
 use super::syntax::{self, Names};
+use crate::codepage::spellings;
 use crate::error::{Result, quote};
 use crate::files::{Files, Finder};
 use crate::input::{Input, without_gz};
 use crate::report::Report;
-use crate::text::{spellings, split_word, unquoted, words};
+use crate::text::{split_word, unquoted, words};
 use crate::texture::{Job, Store, TileSets, fit_to_images};
 use crate::{Asset, Material};
 

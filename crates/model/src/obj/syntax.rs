@@ -4,7 +4,8 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use crate::text::{decode, split_word, trim, unquoted, words};
+use crate::codepage::decode;
+use crate::text::{split_word, trim, unquoted, words};
 
 /// Whether a line goes on in the next. A backslash may also end a comment, a Windows folder or a
 /// Shift JIS character, so after a name it only counts if it stands alone.

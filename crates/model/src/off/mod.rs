@@ -1,17 +1,16 @@
 //! Geomview's OFF, as text or binary, with the prefixes that add attributes to its vertices.
 
-mod keyword;
 mod numbers;
 
 use glam::DVec3;
 
 use crate::builder::{Attributes, Builder, Corner};
 use crate::error::{Fault, Result};
+use crate::format::off::Keyword;
 use crate::geometry::{self, Draft, Recentered};
 use crate::input::Input;
 use crate::report::Report;
 use crate::{Asset, Material, Mesh, Topology, color, limits};
-pub(crate) use keyword::Keyword;
 use numbers::Numbers;
 
 /// Stands for a colour that is not given.

@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 use std::io::{BufReader, Read};
 
-use super::keyword::Keyword;
 use crate::error::{Fault, Result};
 use crate::files::File;
+use crate::format::off::Keyword;
 use crate::text::{Lines, expect_number, trim, words};
 
 /// The file's numbers, one after another.

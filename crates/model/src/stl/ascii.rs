@@ -5,11 +5,12 @@ use std::ops::Range;
 use glam::DVec3;
 use rayon::prelude::*;
 
+use crate::codepage::decode;
 use crate::error::{Fault, Result, quote};
 use crate::files::File;
 use crate::geometry::{Draft, Elements, Recentered, Welder};
 use crate::limits::{self, Need};
-use crate::text::{Piece, Pieces, decode, expect_number, plain, split_word, trim, unquoted, words};
+use crate::text::{Piece, Pieces, expect_number, plain, split_word, trim, unquoted, words};
 use crate::{Mesh, Topology};
 
 /// About the most memory that each of these comes to, in bytes.

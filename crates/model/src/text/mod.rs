@@ -7,7 +7,7 @@ mod pieces;
 pub(crate) mod plain;
 mod words;
 
-pub(crate) use encoding::{decode, read_all, spellings};
+pub(crate) use encoding::read_all;
 pub(crate) use lines::Lines;
 pub(crate) use piece::Piece;
 pub(crate) use pieces::Pieces;

@@ -16,7 +16,7 @@ use crate::check::{self, Outcome, Verdict};
 use crate::cli::RenderArgs;
 use crate::destination::Destination;
 use crate::encode::sheet::Layout;
-use crate::encode::{self, Kind, animation};
+use crate::encode::{self, Kind};
 use crate::terminal;
 use crate::timings::Timings;
 
@@ -148,7 +148,7 @@ fn animate(
     }
     let (size, count) = (run.plan.settings.size, job.shots.len() as u32);
     let write = |frames: &mut dyn Iterator<Item = Frame>| {
-        encode::save(path, |out| animation::write(out, *kind, size, count, run.args.series.fps, frames))
+        encode::save(path, |out| kind.animate(out, size, count, run.args.series.fps, frames))
     };
     let written = match company {
         Company::Shared => write(&mut frames),

@@ -10,7 +10,8 @@ use nearplane_render::{Frame, write_file};
 
 use crate::cli::CheckFlags;
 use crate::destination::Destination;
-use crate::{Status, terminal};
+use crate::status::Status;
+use crate::terminal;
 pub(crate) use outcome::{Outcome, Verdict};
 
 /// The endings of what a failed comparison leaves.

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use nearplane_render::Difference;
 use serde::{Serialize, Serializer};
 
-use crate::{Status, terminal};
+use crate::status::Status;
+use crate::terminal;
 
 /// Worst first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -9,7 +9,8 @@ use base64::write::EncoderWriter;
 use nearplane_render::Frame;
 
 use super::{Outcome, Verdict};
-use crate::{Status, terminal};
+use crate::status::Status;
+use crate::terminal;
 
 /// Pictures are read back from disk one at a time, so memory does not grow with the batch.
 pub(super) fn write(out: &mut dyn Write, outcomes: &[Outcome], summary: &str) -> io::Result<()> {

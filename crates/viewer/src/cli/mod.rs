@@ -15,7 +15,8 @@ use nearplane_render::Tolerance;
 
 use crate::encode::{KINDS, Kind};
 use crate::endings::Endings;
-use crate::{Status, terminal};
+use crate::status::Status;
+use crate::terminal;
 use flags::{Flags, LoadFlags};
 use values::Protocol;
 

@@ -58,7 +58,7 @@ pub(crate) const AXES: Names<DVec3> = &[
     ("-z", DVec3::NEG_Z),
 ];
 
-pub(crate) const MAX_SIDE: u32 = nearplane_render::Settings::MAX_SIDE;
+const MAX_SIDE: u32 = nearplane_render::Settings::MAX_SIDE;
 
 fn named<T: Copy>(names: Names<T>, name: &str) -> Option<T> {
     names.iter().find(|pair| pair.0.eq_ignore_ascii_case(name)).map(|pair| pair.1)

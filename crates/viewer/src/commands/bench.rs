@@ -11,8 +11,9 @@ use crate::destination::Destination;
 use crate::encode::{self, Kind};
 use crate::endings::Endings;
 use crate::load::{self, Purpose};
+use crate::status::Status;
 use crate::timings::Timings;
-use crate::{Status, inputs, terminal};
+use crate::{inputs, terminal};
 
 const WARM_UP_FRAMES: u32 = 2;
 

@@ -10,7 +10,8 @@ use crate::check::{self, Outcome, Paths, Verdict};
 use crate::claims::Claims;
 use crate::cli::DiffArgs;
 use crate::destination::Destination;
-use crate::{Status, inputs};
+use crate::inputs;
+use crate::status::Status;
 
 pub(crate) fn run(args: &DiffArgs) -> anyhow::Result<Status> {
     let folders = args.actual.is_dir();

@@ -4,7 +4,8 @@ use clap::CommandFactory;
 use clap_mangen::Man;
 
 use crate::cli::Cli;
-use crate::{Status, terminal};
+use crate::status::Status;
+use crate::terminal;
 
 pub(crate) fn completions(shell: clap_complete::Shell) -> anyhow::Result<Status> {
     // Through memory, because the generator panics on a closed pipe.

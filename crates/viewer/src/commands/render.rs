@@ -3,10 +3,11 @@
 use anyhow::ensure;
 
 use crate::batch::{self, Plan};
+use crate::check;
 use crate::cli::RenderArgs;
 use crate::encode::is_stdout;
+use crate::status::Status;
 use crate::timings::Timings;
-use crate::{Status, check};
 
 pub(crate) fn run(args: &RenderArgs) -> anyhow::Result<Status> {
     let to_stdout = args.output.as_deref().is_some_and(is_stdout);

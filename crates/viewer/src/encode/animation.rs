@@ -5,26 +5,10 @@ use std::io::{self, Write};
 
 use nearplane_render::Frame;
 
-use super::Kind;
 use super::palette::{Indexed, quantize};
 use super::room::ensure_room;
 
-/// Writes `count` frames, and fails if `frames` ends early.
-pub(crate) fn write(
-    out: &mut dyn Write,
-    kind: Kind,
-    size: [u32; 2],
-    count: u32,
-    fps: u32,
-    frames: impl IntoIterator<Item = Frame>,
-) -> io::Result<()> {
-    let mut frames = frames.into_iter();
-    let frames =
-        (0..count).map(|_| frames.next().ok_or_else(|| io::Error::other("a frame could not be drawn")));
-    if kind == Kind::Gif { gif(out, size, fps, frames) } else { apng(out, size, count, fps, frames) }
-}
-
-fn apng(
+pub(super) fn apng(
     out: &mut dyn Write,
     size: [u32; 2],
     count: u32,

@@ -1,6 +1,6 @@
 //! The files that pictures and data are written as.
 
-pub(crate) mod animation;
+mod animation;
 pub(crate) mod data;
 pub(crate) mod palette;
 mod room;
@@ -84,6 +84,25 @@ impl Kind {
 
     pub(crate) fn is_animated(self) -> bool {
         matches!(self, Self::Apng | Self::Gif)
+    }
+
+    /// Writes `count` frames, and fails if `frames` ends early.
+    pub(crate) fn animate(
+        self,
+        out: &mut dyn Write,
+        size: [u32; 2],
+        count: u32,
+        fps: u32,
+        frames: impl IntoIterator<Item = Frame>,
+    ) -> io::Result<()> {
+        let mut frames = frames.into_iter();
+        let frames =
+            (0..count).map(|_| frames.next().ok_or_else(|| io::Error::other("a frame could not be drawn")));
+        if self == Self::Gif {
+            animation::gif(out, size, fps, frames)
+        } else {
+            animation::apng(out, size, count, fps, frames)
+        }
     }
 
     /// Writes a single picture.

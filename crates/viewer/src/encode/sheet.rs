@@ -1,9 +1,8 @@
 //! A contact sheet: pictures in a grid, each above its label.
 
 use anyhow::ensure;
-use nearplane_render::{Error, Frame};
+use nearplane_render::{Error, Frame, Settings};
 
-use crate::cli::values::MAX_SIDE;
 use crate::{terminal, text};
 
 const GAP: usize = 4;
@@ -31,8 +30,9 @@ impl Layout {
         let size = [columns * (cell[0] + GAP) + GAP, count.div_ceil(columns) * (cell[1] + LABEL) + GAP];
         let [width, height] = size;
         ensure!(
-            width.max(height) <= MAX_SIDE as usize,
-            "a sheet of {count} pictures would be {width}x{height}, and a side can be {MAX_SIDE} at most; use a smaller --size"
+            width.max(height) <= Settings::MAX_SIDE as usize,
+            "a sheet of {count} pictures would be {width}x{height}, and a side can be {} at most; use a smaller --size",
+            Settings::MAX_SIDE
         );
         Ok(Self { cell, columns, size })
     }

@@ -13,7 +13,8 @@ use crate::endings::Endings;
 use crate::inputs::{self, Input};
 use crate::load::{self, Purpose};
 use crate::series::{self, Series};
-use crate::{Status, check, contents, terminal};
+use crate::status::Status;
+use crate::{check, contents, terminal};
 
 struct Show<'a> {
     args: &'a ShowArgs,

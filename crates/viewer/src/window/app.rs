@@ -19,7 +19,8 @@ use super::worker::{Done, Order, Picture, Worker};
 use super::{command, controls};
 use crate::cli::flags::Flags;
 use crate::inputs::Input;
-use crate::{Status, contents, terminal};
+use crate::status::Status;
+use crate::{contents, terminal};
 
 /// How long a passing message stays.
 const NOTICE: Duration = Duration::from_millis(2500);

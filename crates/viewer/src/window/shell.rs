@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, anyhow, bail};
 use minifb::{HasWindowHandle, InputCallback, MouseButton, MouseMode, Window, WindowOptions};
+use nearplane_render::Settings;
 use nearplane_render::glam::DVec2;
 use raw_window_handle::RawWindowHandle;
 
@@ -12,9 +13,9 @@ use super::app::App;
 use super::gestures::{Gestures, Pointer};
 use super::input::{Action, Key};
 use super::keyboard::{Cap, Event, Keyboard};
-use crate::cli::values::MAX_SIDE;
 use crate::cli::{ViewArgs, WITHOUT_WINDOW};
-use crate::{Status, inputs};
+use crate::inputs;
+use crate::status::Status;
 
 /// minifb has to be polled, and loses a click that falls between two polls. So it is polled often
 /// while the pointer is in use, and seldom otherwise.
@@ -65,7 +66,7 @@ pub(crate) fn run(mut args: ViewArgs) -> anyhow::Result<Status> {
         if latest != pointer {
             (pointer, touched) = (latest, now);
         }
-        let size = <[usize; 2]>::from(window.get_size()).map(|side| (side as u32).min(MAX_SIDE));
+        let size = <[usize; 2]>::from(window.get_size()).map(|side| (side as u32).min(Settings::MAX_SIDE));
         // A minimised window has no size.
         let resize = (size != app.size() && !size.contains(&0)).then_some(Action::Resize(size));
         let wheel =

@@ -8,8 +8,9 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use super::faces::{self, Face};
-use super::smoothing::{self, BY_ANGLE, FLAT, Smoother};
+use super::smoothing::{self, BY_ANGLE, Smoother};
 use super::surface::{Stretch, Surface};
+use crate::geometry::FLAT;
 use crate::pipeline;
 
 /// The cosine within which faces are taken to be wound alike, without a look at their edges.

@@ -15,7 +15,6 @@ use rayon::prelude::*;
 
 use super::Draft;
 use sharp::Fans;
-pub(crate) use smoothing::FLAT;
 use surface::Surface;
 
 /// Fills in each normal that is zero or absent, treating the drafts as one surface. Before each

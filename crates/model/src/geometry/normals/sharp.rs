@@ -3,10 +3,10 @@
 use rayon::prelude::*;
 
 use super::faces::{self, Face};
-use super::smoothing::{Corner, FLAT, Smoother};
+use super::smoothing::{Corner, Smoother};
 use super::surface::{Stretch, Surface};
 use super::winding::Winding;
-use crate::geometry::{Draft, SAME_POLYGON};
+use crate::geometry::{Draft, FLAT, SAME_POLYGON};
 
 /// Places in one task, and tasks whose results are held at once.
 const TASK: usize = 1024;

@@ -2,8 +2,8 @@
 
 use glam::Vec3;
 
-/// The group of a face that is smoothed with no other.
-pub(crate) const FLAT: u32 = 0;
+use crate::geometry::FLAT;
+
 /// The group of a face that is smoothed with those within the crease angle of it.
 pub(super) const BY_ANGLE: u32 = u32::MAX;
 

@@ -9,7 +9,8 @@ use serde::Serialize;
 use crate::cli::InfoArgs;
 use crate::cli::values::{AXES, name_of};
 use crate::contents::{Counts, TOPOLOGIES};
-use crate::{Status, load, terminal};
+use crate::status::Status;
+use crate::{load, terminal};
 use tree::Tree;
 
 #[derive(Serialize)]

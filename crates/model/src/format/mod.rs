@@ -1,13 +1,15 @@
 //! Tells a file's format from its first bytes, and from its name where they leave a doubt.
 
+pub(crate) mod off;
+
 use std::fmt;
 use std::path::Path;
 
 use crate::error::{Fault, Result};
 use crate::foreign;
 use crate::input::{Input, without_gz};
-use crate::off::Keyword;
 use crate::text::{self, Lines, words};
+use off::Keyword;
 
 /// A kind of model file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -5,11 +5,11 @@ use crate::text::trim;
 /// What the keyword `[ST][C][N][4][n]OFF` says.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Keyword {
-    pub(super) uvs: bool,
-    pub(super) colors: bool,
-    pub(super) normals: bool,
-    pub(super) homogeneous: bool,
-    pub(super) counts_dimensions: bool,
+    pub(crate) uvs: bool,
+    pub(crate) colors: bool,
+    pub(crate) normals: bool,
+    pub(crate) homogeneous: bool,
+    pub(crate) counts_dimensions: bool,
 }
 
 impl Keyword {
