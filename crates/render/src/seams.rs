@@ -83,25 +83,33 @@ fn mark(marks: &mut [u32], from: Vec2, to: Vec2) {
     if from == to {
         return;
     }
-    let (from, to) = if from.to_array() < to.to_array() { (from, to) } else { (to, from) };
+    let rising = (from.x < to.x) | (from.x == to.x) & (from.y < to.y);
+    let (from, to) = std::hint::select_unpredictable(rising, (from, to), (to, from));
     let hash = [from.x, from.y, to.x, to.y]
         .iter()
         .fold(1u32, |hash, value| (hash ^ value.to_bits()).wrapping_mul(0x9e37_79b1).rotate_left(15));
-    let steps = ((to - from).abs().max_element() * SIDE as f32) as u32 + 1;
-    for step in 0..steps {
-        let [x, y] = (from.lerp(to, (step as f32 + 0.5) / steps as f32) * SIDE as f32)
-            .to_array()
-            .map(|at| (at as usize).min(SIDE - 1));
-        marks[y * SIDE + x] ^= hash.wrapping_add(step);
+    let mut flip = |step: u32, share: f32| {
+        let cell = |at: f32| usize::from((at * SIDE as f32) as u8).min(SIDE - 1);
+        let point = from.lerp(to, share);
+        marks[cell(point.y) * SIDE + cell(point.x)] ^= hash.wrapping_add(step);
+    };
+    let cells = (to - from).abs().max_element() * SIDE as f32;
+    if cells < 1.0 {
+        return flip(0, 0.5);
     }
+    let steps = cells as u32 + 1;
+    (0..steps).for_each(|step| flip(step, (step as f32 + 0.5) / steps as f32));
 }
 
 /// Lowers each cell to one more than its neighbours above and to the left.
 fn sweep(distances: &mut [f32]) {
-    for cell in 1..SIDE * SIDE {
-        let x = cell % SIDE;
-        let neighbours = [(x > 0, 1), (x > 0, SIDE + 1), (true, SIDE), (x + 1 < SIDE, SIDE - 1)];
-        let before = neighbours.into_iter().filter(|pair| pair.0).filter_map(|pair| cell.checked_sub(pair.1));
-        distances[cell] = before.map(|other| distances[other] + 1.0).fold(distances[cell], f32::min);
+    let mut above = [f32::MAX; SIDE + 2];
+    for row in distances.chunks_mut(SIDE) {
+        let mut left = f32::MAX;
+        for (cell, over) in row.iter_mut().zip(above.windows(3)) {
+            *cell = cell.min(over[0].min(over[1]).min(over[2]).min(left) + 1.0);
+            left = *cell;
+        }
+        above[1..=SIDE].copy_from_slice(row);
     }
 }

@@ -33,20 +33,23 @@ impl Texture {
     pub fn new(width: u32, height: u32, texels: &[[u8; 4]], encoding: Encoding) -> Result<Self, Error> {
         check_size(width, height, texels.len())?;
         let atlas = Atlas::new([width as usize, height as usize]);
-        let table = |value: fn(u8) -> f32| -> [u32; 256] {
-            std::array::from_fn(|k| (value(k as u8) * FULL + 0.5) as u32)
-        };
-        let linear = table(|value| f32::from(value) / 255.0);
         let squared = encoding == Encoding::Srgb;
-        let channel = if squared { table(|value| linear_from_srgb(value).sqrt()) } else { linear };
-        let color = atlas.build(texels, squared, |[r, g, b, _]| {
-            channel[usize::from(r)] | channel[usize::from(g)] << 10 | channel[usize::from(b)] << 20
-        })?;
+        let color = if squared {
+            let roots: [u32; 256] =
+                std::array::from_fn(|k| (linear_from_srgb(k as u8).sqrt() * FULL + 0.5) as u32);
+            atlas.build(texels, true, |[r, g, b, _]| {
+                roots[usize::from(r)] | roots[usize::from(g)] << 10 | roots[usize::from(b)] << 20
+            })?
+        } else {
+            atlas.build(texels, false, |texel| {
+                let bytes = u32::from_le_bytes(texel);
+                widened(bytes & 0xff | (bytes & 0xff00) << 2 | (bytes & 0xff_0000) << 4)
+            })?
+        };
         let opaque =
             texels.chunks(1024).all(|part| part.iter().fold(255, |all, texel| all & texel[3]) == 255);
-        let alpha = (!opaque)
-            .then(|| atlas.build(texels, false, |texel| linear[usize::from(texel[3])]))
-            .transpose()?;
+        let alpha =
+            (!opaque).then(|| atlas.build(texels, false, |texel| widened(texel[3].into()))).transpose()?;
         Ok(Self {
             color: Channels { atlas, texels: color, squared },
             alpha: alpha.map(|texels| Channels { atlas, texels, squared: false }),
@@ -76,11 +79,33 @@ impl Texture {
     }
 }
 
+/// Takes each of three 10-bit fields from 0..=255 to the nearest of 0..=1023. With no table, it is done
+/// for several texels at once.
+#[inline]
+fn widened(fields: u32) -> u32 {
+    const ONES: u32 = 1 | 1 << 10 | 1 << 20;
+    // That is four times the value, and one more from each of these on.
+    let from = |least: u32| (fields + (256 - least) * ONES) >> 8 & ONES;
+    (fields << 2) + from(43) + from(128) + from(213)
+}
+
 impl fmt::Debug for Texture {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Texture")
             .field("size", &self.color.atlas.size)
             .field("encoding", &if self.color.squared { Encoding::Srgb } else { Encoding::Linear })
             .finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn widening_rounds_to_the_nearest_level() {
+        let nearest = |byte: u32| (f64::from(byte) * 1023.0 / 255.0).round() as u32;
+        for fields in (0..256).map(|byte| [byte, 255 - byte, byte]) {
+            let join = |[a, b, c]: [u32; 3]| a | b << 10 | c << 20;
+            assert_eq!(super::widened(join(fields)), join(fields.map(nearest)));
+        }
     }
 }
