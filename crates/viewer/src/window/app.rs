@@ -6,17 +6,18 @@ use std::time::{Duration, Instant};
 use nearplane_render::Frame;
 use nearplane_render::projection::Viewport;
 
-use super::input::{Action, Cutting, Timing};
-use super::inspector::Inspector;
-use super::navigate::Navigator;
+use super::command;
+use super::controls::inspector::Inspector;
+use super::controls::navigate::Navigator;
+use super::controls::player::Player;
+use super::controls::view;
+use super::input::action::{Action, Cutting, Timing};
+use super::overlay::timeline::Track;
 use super::overlay::{Overlay, Tone};
-use super::pacer::{Pacer, Quality};
-use super::player::Player;
-use super::posed::Posed;
-use super::source::Source;
-use super::timeline::Track;
-use super::worker::{Done, Order, Picture, Worker};
-use super::{command, controls};
+use super::work::pacer::{Pacer, Quality};
+use super::work::posed::Posed;
+use super::work::source::Source;
+use super::work::worker::{Done, Order, Picture, Worker};
 use crate::cli::flags::Flags;
 use crate::inputs::Input;
 use crate::status::Status;
@@ -208,17 +209,17 @@ impl App {
         }
         match (action, posed.map(Posed::parts)) {
             (Action::NextCamera, Some((_, contents))) => {
-                return Ok(Some(controls::next_camera(&mut flags.camera, home, contents)));
+                return Ok(Some(view::next_camera(&mut flags.camera, home, contents)));
             }
             (Action::NextLights, Some((_, contents))) => {
-                return Ok(Some(controls::next_lights(&mut flags.light, contents)));
+                return Ok(Some(view::next_lights(&mut flags.light, contents)));
             }
             (Action::Time(timing), Some(parts)) => {
                 self.player.act(timing, &mut flags.scene, parts, now)?;
                 self.inspector.points.clear();
                 // While it runs, the view is fixed once it holds the whole motion.
                 if !self.player.is_running() {
-                    controls::fix(flags, parts.0)?;
+                    view::fix(flags, parts.0)?;
                 }
             }
             (Action::Pick(pixel), Some((scene, contents))) => {
@@ -227,9 +228,9 @@ impl App {
             }
             (Action::Choose(choice), Some((scene, _))) => {
                 self.inspector.choose(choice, &mut flags.scene, scene)?;
-                controls::fix(flags, scene)?;
+                view::fix(flags, scene)?;
             }
-            (_, parts) => return controls::apply(action, flags, home, parts.map(|parts| parts.0)),
+            (_, parts) => return view::apply(action, flags, home, parts.map(|parts| parts.0)),
         }
         Ok(None)
     }
@@ -239,7 +240,7 @@ impl App {
         (self.posed, self.picture, self.draw_error, self.player, self.inspector) = Default::default();
         let (flags, home) = (&mut self.flags, &self.home);
         if flags.camera.eye.is_some() || flags.camera.file_camera != home.camera.file_camera {
-            flags.camera = controls::refitted(&flags.camera);
+            flags.camera = view::refitted(&flags.camera);
         }
         (flags.scene, flags.light.lights, self.shown) = (home.scene.clone(), home.light.lights, None);
         self.source.step(by);
@@ -274,7 +275,7 @@ impl App {
             *posed = picture.posed.clone();
             if posed.held && self.player.is_running() {
                 // It cannot fail, as these flags have just been drawn.
-                _ = controls::fix(&mut self.flags, &posed.scene);
+                _ = view::fix(&mut self.flags, &posed.scene);
             }
         }
         self.draw_error = result.as_ref().err().map(terminal::describe);

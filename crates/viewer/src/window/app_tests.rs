@@ -7,8 +7,8 @@ use nearplane_render::glam::DVec2;
 use super::*;
 use crate::load;
 use crate::window::command::tests::parse;
-use crate::window::input::Key;
-use crate::window::watch;
+use crate::window::input::action::Key;
+use crate::window::work::watch;
 
 const VERTICES: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\n";
 

@@ -10,9 +10,9 @@ use nearplane_render::glam::DVec2;
 use raw_window_handle::RawWindowHandle;
 
 use super::app::App;
-use super::gestures::{Gestures, Pointer};
-use super::input::{Action, Key};
-use super::keyboard::{Cap, Event, Keyboard};
+use super::input::action::{Action, Key};
+use super::input::gestures::{Gestures, Pointer};
+use super::input::keyboard::{Cap, Event, Keyboard};
 use crate::cli::{ViewArgs, WITHOUT_WINDOW};
 use crate::inputs;
 use crate::status::Status;

@@ -7,15 +7,15 @@ use std::fs;
 use std::path::PathBuf;
 use std::time::{Duration, Instant, SystemTime};
 
-pub(super) const INTERVAL: Duration = Duration::from_millis(250);
+pub(crate) const INTERVAL: Duration = Duration::from_millis(250);
 
 /// A file's size and time; `None` if it is missing.
 type Stamp = Option<(u64, SystemTime)>;
 
 #[derive(Default)]
-pub(super) struct Watch {
+pub(crate) struct Watch {
     /// The model's own file first.
-    pub(super) files: Vec<PathBuf>,
+    pub(crate) files: Vec<PathBuf>,
     /// As they were when they were loaded, and when they were last looked at.
     loaded: Vec<Stamp>,
     seen: Vec<Stamp>,
@@ -24,7 +24,7 @@ pub(super) struct Watch {
 
 /// What changed.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Change {
+pub(crate) enum Change {
     Model,
     /// Only files that it refers to.
     Companion,
@@ -32,14 +32,14 @@ pub(super) enum Change {
 
 impl Watch {
     /// Watches files whose loading began at `since`. One that was written after that counts as changed.
-    pub(super) fn new(files: Vec<PathBuf>, since: SystemTime) -> Self {
+    pub(crate) fn new(files: Vec<PathBuf>, since: SystemTime) -> Self {
         let (seen, during) = (stamps(&files), since..=SystemTime::now());
         let loaded = seen.iter().map(|stamp| stamp.filter(|(_, time)| !during.contains(time))).collect();
         Self { files, loaded, seen, looked: None }
     }
 
     /// Reports a change once, when the files have stopped changing.
-    pub(super) fn poll(&mut self, now: Instant) -> Option<Change> {
+    pub(crate) fn poll(&mut self, now: Instant) -> Option<Change> {
         if self.looked.is_some_and(|time| now - time < INTERVAL) {
             return None;
         }

@@ -6,41 +6,41 @@ use anyhow::{Context, anyhow};
 use nearplane_render::glam::DVec3;
 use nearplane_render::{Pick, Scene};
 
-use super::input::Choice;
 use super::navigate::rounded;
 use crate::arrange::Selection;
 use crate::cli::flags::SceneFlags;
+use crate::window::input::action::Choice;
 use crate::{contents, text};
 
 #[derive(Default)]
-pub(super) struct Inspector {
+pub(crate) struct Inspector {
     picked: Option<Pick>,
     /// The last one or two, while they are still on their surfaces.
-    pub(super) points: Vec<DVec3>,
+    pub(crate) points: Vec<DVec3>,
     /// Both as they were before the last pick.
     before: (Option<Pick>, Vec<DVec3>),
 }
 
 impl Inspector {
     /// The id of the picked object.
-    pub(super) fn object(&self) -> Option<u32> {
+    pub(crate) fn object(&self) -> Option<u32> {
         self.picked.as_ref().map(|pick| pick.object)
     }
 
     /// A pick of nothing forgets the others.
-    pub(super) fn pick(&mut self, pick: Option<Pick>) {
+    pub(crate) fn pick(&mut self, pick: Option<Pick>) {
         let last = self.points.last().copied();
         let points = pick.iter().flat_map(|pick| last.into_iter().chain([pick.point])).collect();
         self.before = (replace(&mut self.picked, pick), replace(&mut self.points, points));
     }
 
     /// For a click that turns out to be the first half of a double one.
-    pub(super) fn undo(&mut self) {
+    pub(crate) fn undo(&mut self) {
         (self.picked, self.points) = take(&mut self.before);
     }
 
     /// `unit` is in metres.
-    pub(super) fn describe(&self, scene: &Scene, unit: Option<f64>) -> Vec<String> {
+    pub(crate) fn describe(&self, scene: &Scene, unit: Option<f64>) -> Vec<String> {
         let Some(Pick { object, name, material, face, .. }) = &self.picked else { return Vec::new() };
         let quoted = |name: &str| format!("\"{}\"", text::shortened(name, 60));
         let name = if name.is_empty() { String::new() } else { format!(" {}", quoted(name)) };
@@ -67,7 +67,7 @@ impl Inspector {
     }
 
     /// Rewrites `--only` and `--hide`.
-    pub(super) fn choose(
+    pub(crate) fn choose(
         &mut self,
         choice: Choice,
         flags: &mut SceneFlags,

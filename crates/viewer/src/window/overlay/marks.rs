@@ -7,7 +7,7 @@ use super::paint::{ACCENT, panel};
 use crate::text::mix;
 
 /// Tints the pixels that a mask has, and draws a line inside its edge.
-pub(super) fn outline(picture: &mut Frame, mask: &[bool]) {
+pub(crate) fn outline(picture: &mut Frame, mask: &[bool]) {
     const LINE: isize = 2;
     let width = picture.size()[0] as usize;
     for at in (0..mask.len()).filter(|&at| mask[at]) {
@@ -20,7 +20,7 @@ pub(super) fn outline(picture: &mut Frame, mask: &[bool]) {
 }
 
 /// A dot at each point, and a line between two.
-pub(super) fn points(screen: &mut Frame, points: &[DVec2]) {
+pub(crate) fn points(screen: &mut Frame, points: &[DVec2]) {
     let size = DVec2::from(screen.size().map(f64::from));
     let mut dot = |at: DVec2, side: usize, color: [u8; 4]| {
         let corner = at - side as f64 / 2.0 + 0.5;

@@ -5,7 +5,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::input::Key;
+use super::action::Key;
 
 /// A held key repeats faster than this, and a finger does not.
 const REPEAT: Duration = Duration::from_millis(100);
@@ -15,7 +15,7 @@ const AZERTY_DIGITS: [(char, char); 5] = [('&', '1'), ('"', '3'), ('(', '5'), ('
 
 /// A key, as the window names it. The number tells apart two keys of one kind.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Cap {
+pub(crate) enum Cap {
     Control(u8),
     Shift(u8),
     /// A digit or a letter in lower case.
@@ -27,7 +27,7 @@ pub(super) enum Cap {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Event {
+pub(crate) enum Event {
     Down(Cap),
     Up(Cap),
     Char(char),
@@ -35,7 +35,7 @@ pub(super) enum Event {
 }
 
 #[derive(Default)]
-pub(super) struct Keyboard {
+pub(crate) struct Keyboard {
     wayland: bool,
     held: Vec<Cap>,
     loose: Option<Loose>,
@@ -50,20 +50,20 @@ struct Loose {
 
 impl Keyboard {
     /// Wayland gives a character before its key and not after, and the plain one even with Ctrl.
-    pub(super) fn new(wayland: bool) -> Self {
+    pub(crate) fn new(wayland: bool) -> Self {
         Self { wayland, ..Self::default() }
     }
 
-    pub(super) fn shift(&self) -> bool {
+    pub(crate) fn shift(&self) -> bool {
         self.held.iter().any(|cap| matches!(cap, Cap::Shift(_)))
     }
 
-    pub(super) fn control(&self) -> bool {
+    pub(crate) fn control(&self) -> bool {
         self.held.iter().any(|cap| matches!(cap, Cap::Control(_)))
     }
 
     /// The presses among one poll's events. A held key is pressed once.
-    pub(super) fn update(&mut self, mut events: &[Event], now: Instant) -> Vec<Key> {
+    pub(crate) fn update(&mut self, mut events: &[Event], now: Instant) -> Vec<Key> {
         let mut pressed = Vec::new();
         while let Some((event, typed)) = self.take(&mut events) {
             match event {

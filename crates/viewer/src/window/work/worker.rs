@@ -19,24 +19,24 @@ use crate::inputs::Input;
 use crate::load::{self, Purpose};
 
 /// A picture to draw.
-pub(super) struct Order {
+pub(crate) struct Order {
     /// The scene to start from.
-    pub(super) posed: Arc<Posed>,
-    pub(super) flags: Flags,
-    pub(super) held: bool,
-    pub(super) quality: Quality,
+    pub(crate) posed: Arc<Posed>,
+    pub(crate) flags: Flags,
+    pub(crate) held: bool,
+    pub(crate) quality: Quality,
     /// The id of an object to find in it.
-    pub(super) marked: Option<u32>,
+    pub(crate) marked: Option<u32>,
 }
 
-pub(super) struct Picture {
-    pub(super) frame: Frame,
+pub(crate) struct Picture {
+    pub(crate) frame: Frame,
     /// Which pixels show the marked object; empty if there is none.
-    pub(super) mask: Vec<bool>,
-    pub(super) camera: Camera,
-    pub(super) posed: Arc<Posed>,
+    pub(crate) mask: Vec<bool>,
+    pub(crate) camera: Camera,
+    pub(crate) posed: Arc<Posed>,
     /// What a lower quality could shorten.
-    pub(super) time: Duration,
+    pub(crate) time: Duration,
 }
 
 impl Order {
@@ -56,40 +56,40 @@ impl Order {
 }
 
 /// Finished work.
-pub(super) enum Done {
+pub(crate) enum Done {
     Loaded(anyhow::Result<Arc<Posed>>),
     Drawn(anyhow::Result<Box<Picture>>, Quality),
     Saved(anyhow::Result<PathBuf>),
 }
 
-pub(super) struct Worker {
+pub(crate) struct Worker {
     send: Sender<Done>,
     receive: Receiver<Done>,
 }
 
 impl Worker {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let (send, receive) = mpsc::channel();
         Self { send, receive }
     }
 
     /// Finished work, waiting up to `time` for some.
-    pub(super) fn wait(&self, time: Duration) -> Option<Done> {
+    pub(crate) fn wait(&self, time: Duration) -> Option<Done> {
         self.receive.recv_timeout(time).ok()
     }
 
-    pub(super) fn load(&self, input: Input, flags: Flags, purpose: Purpose) {
+    pub(crate) fn load(&self, input: Input, flags: Flags, purpose: Purpose) {
         self.start(move || {
             Done::Loaded(load::scene(&input, &flags, purpose).map(|model| Posed::new(model, flags.scene)))
         });
     }
 
-    pub(super) fn draw(&self, order: Order) {
+    pub(crate) fn draw(&self, order: Order) {
         self.start(move || Done::Drawn(order.draw().map(Box::new), order.quality));
     }
 
     /// Saves the picture, with no overlay, under a new name that starts with `stem`.
-    pub(super) fn save(&self, order: Order, stem: PathBuf) {
+    pub(crate) fn save(&self, order: Order, stem: PathBuf) {
         self.start(move || Done::Saved(order.draw().and_then(|picture| save_new(&picture.frame, &stem))));
     }
 

@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use nearplane_render::glam::DVec2;
 
-use super::input::{Action, Cutting, Timing};
-use super::timeline::Track;
+use super::action::{Action, Cutting, Timing};
+use crate::window::overlay::timeline::Track;
 
 /// Two presses within this time and this many pixels are a double click.
 const DOUBLE_CLICK: (Duration, f64) = (Duration::from_millis(450), 5.0);
@@ -15,13 +15,13 @@ const TREMBLE: f64 = 3.0;
 
 /// The pointer at one moment.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Pointer {
-    pub(super) at: DVec2,
-    pub(super) left: bool,
+pub(crate) struct Pointer {
+    pub(crate) at: DVec2,
+    pub(crate) left: bool,
     /// The middle button or the right one.
-    pub(super) other: bool,
-    pub(super) shift: bool,
-    pub(super) control: bool,
+    pub(crate) other: bool,
+    pub(crate) shift: bool,
+    pub(crate) control: bool,
 }
 
 /// What the left button is held for.
@@ -34,7 +34,7 @@ enum Hold {
 }
 
 #[derive(Default)]
-pub(super) struct Gestures {
+pub(crate) struct Gestures {
     last: Pointer,
     hold: Hold,
     press: Option<(Instant, DVec2)>,
@@ -42,7 +42,7 @@ pub(super) struct Gestures {
 
 impl Gestures {
     /// `track` is the time line's, if it is shown.
-    pub(super) fn update(&mut self, pointer: Pointer, track: Option<Track>, now: Instant) -> Option<Action> {
+    pub(crate) fn update(&mut self, pointer: Pointer, track: Option<Track>, now: Instant) -> Option<Action> {
         let mut last = std::mem::replace(&mut self.last, pointer);
         if pointer.left && !last.left {
             return self.pressed(pointer.at, track, now);

@@ -5,7 +5,7 @@ use nearplane_render::glam::{DVec2, DVec3};
 
 /// A key, whatever library reports it. Letters are in lower case.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Key {
+pub(crate) enum Key {
     Char(char),
     Control(char),
     Enter,
@@ -20,7 +20,7 @@ pub(super) enum Key {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Action {
+pub(crate) enum Action {
     /// By a distance in pixels.
     Orbit(DVec2),
     Pan(DVec2),
@@ -52,7 +52,7 @@ pub(super) enum Action {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Switch {
+pub(crate) enum Switch {
     Orthographic,
     Edges,
     Wireframe,
@@ -64,7 +64,7 @@ pub(super) enum Switch {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Timing {
+pub(crate) enum Timing {
     PlayOrPause,
     /// So many frames on, or clips.
     Step(i32),
@@ -75,52 +75,22 @@ pub(super) enum Timing {
 
 /// Which objects to show.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Choice {
+pub(crate) enum Choice {
     WithoutPicked,
     OnlyPicked,
     All,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Cutting {
+pub(crate) enum Cutting {
     NextAxis,
     Turn,
     /// By a distance in pixels.
     Move(DVec2),
 }
 
-/// What H shows.
-pub(super) const HELP: &[(&str, &str)] = &[
-    ("Drag", "orbit"),
-    ("Right or Shift+drag", "pan; the middle button too"),
-    ("Wheel", "zoom toward the cursor"),
-    ("Double click", "set the pivot"),
-    ("1 3 7 9", "front, right, top, isometric"),
-    ("5", "orthographic"),
-    ("Enter", "reset the view"),
-    ("Ctrl+Y Ctrl+Z", "up axis"),
-    ("V", "the file's next camera"),
-    ("M L", "next shading, next lights"),
-    ("S A F", "shadows, ambient occlusion, flat"),
-    ("E W", "edges, wireframe"),
-    ("G X", "grid, axes"),
-    ("Space", "play, pause"),
-    (", .", "a frame back, on"),
-    ("Up Down", "previous, next clip"),
-    ("Click", "pick; again, to measure"),
-    ("D O U", "hide it, only it, unhide all"),
-    ("P T", "next section plane, turn it over"),
-    ("Ctrl+drag", "move the section"),
-    ("Left Right", "previous, next file"),
-    ("R", "reload"),
-    ("F12", "save a PNG"),
-    ("C", "print the render command"),
-    ("H I", "these keys, the whole overlay"),
-    ("Q Esc", "quit"),
-];
-
 impl Key {
-    pub(super) fn action(self) -> Option<Action> {
+    pub(crate) fn action(self) -> Option<Action> {
         Some(match self {
             Self::Char('1') => Action::Look(Side::Front),
             Self::Char('3') => Action::Look(Side::Right),

@@ -13,14 +13,14 @@ const REST: Duration = Duration::from_millis(160);
 const MOST_SHRINK: u32 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Quality {
+pub(crate) enum Quality {
     Full,
     /// One sample, no shadows or occlusion, and each side divided by this.
     Draft(u32),
 }
 
 impl Quality {
-    pub(super) fn apply(self, settings: &mut Settings) {
+    pub(crate) fn apply(self, settings: &mut Settings) {
         if let Self::Draft(shrink) = self {
             (settings.samples, settings.shadows, settings.ambient_occlusion) = (Samples::One, false, false);
             settings.size = settings.size.map(|side| side.div_ceil(shrink));
@@ -31,7 +31,7 @@ impl Quality {
 }
 
 #[derive(Default)]
-pub(super) struct Pacer {
+pub(crate) struct Pacer {
     /// What is on screen or on its way, unless the picture has changed since.
     drawn: Option<Quality>,
     moved: Option<Instant>,
@@ -42,16 +42,16 @@ pub(super) struct Pacer {
 }
 
 impl Pacer {
-    pub(super) fn changed(&mut self) {
+    pub(crate) fn changed(&mut self) {
         self.drawn = None;
     }
 
-    pub(super) fn moved(&mut self, now: Instant) {
+    pub(crate) fn moved(&mut self, now: Instant) {
         (self.drawn, self.moved) = (None, Some(now));
     }
 
     /// The frame to start now, if any. Only one is drawn at a time.
-    pub(super) fn next(&mut self, now: Instant) -> Option<Quality> {
+    pub(crate) fn next(&mut self, now: Instant) -> Option<Quality> {
         let moving = self.moved.is_some_and(|time| now - time < REST);
         let wanted = if moving && self.slow { Quality::Draft(1 + self.extra_shrink) } else { Quality::Full };
         let needed = self.drawn.is_none_or(|drawn| drawn != Quality::Full && !moving);
@@ -61,7 +61,7 @@ impl Pacer {
         })
     }
 
-    pub(super) fn finished(&mut self, quality: Quality, time: Duration) {
+    pub(crate) fn finished(&mut self, quality: Quality, time: Duration) {
         self.busy = false;
         match quality {
             Quality::Full => self.slow = time > BUDGET,
@@ -71,12 +71,12 @@ impl Pacer {
         }
     }
 
-    pub(super) fn is_busy(&self) -> bool {
+    pub(crate) fn is_busy(&self) -> bool {
         self.busy
     }
 
     /// Whether the screen shows the finished picture.
-    pub(super) fn is_at_rest(&self) -> bool {
+    pub(crate) fn is_at_rest(&self) -> bool {
         self.drawn == Some(Quality::Full) && !self.busy
     }
 }

@@ -20,43 +20,43 @@ struct Loading {
     change: Option<Change>,
 }
 
-pub(super) struct Source {
-    pub(super) files: Vec<Input>,
-    pub(super) index: usize,
+pub(crate) struct Source {
+    pub(crate) files: Vec<Input>,
+    pub(crate) index: usize,
     loading: Option<Loading>,
     watch: Watch,
     /// Why the file is not what it should be.
-    pub(super) error: Option<String>,
+    pub(crate) error: Option<String>,
 }
 
 impl Source {
-    pub(super) fn new(files: Vec<Input>, index: usize) -> Self {
+    pub(crate) fn new(files: Vec<Input>, index: usize) -> Self {
         Self { files, index, loading: None, watch: Watch::default(), error: None }
     }
 
-    pub(super) fn input(&self) -> &Input {
+    pub(crate) fn input(&self) -> &Input {
         &self.files[self.index]
     }
 
-    pub(super) fn name(&self) -> String {
+    pub(crate) fn name(&self) -> String {
         terminal::printable(self.path().file_name().unwrap_or_default().display())
     }
 
-    pub(super) fn path(&self) -> &Path {
+    pub(crate) fn path(&self) -> &Path {
         &self.input().path
     }
 
-    pub(super) fn is_loading(&self) -> bool {
+    pub(crate) fn is_loading(&self) -> bool {
         self.loading.is_some()
     }
 
-    pub(super) fn step(&mut self, by: isize) {
+    pub(crate) fn step(&mut self, by: isize) {
         self.index = (self.index as isize + by).rem_euclid(self.files.len() as isize) as usize;
         (self.watch, self.error) = (Watch::default(), None);
     }
 
     /// One load at a time: holding down an arrow key must not fill the memory.
-    pub(super) fn load(&mut self, change: Option<Change>, flags: &Flags, worker: &Worker) {
+    pub(crate) fn load(&mut self, change: Option<Change>, flags: &Flags, worker: &Worker) {
         if self.loading.is_none() {
             self.loading = Some(Loading { index: self.index, since: SystemTime::now(), change });
             let purpose = Purpose { among_others: self.files.len() > 1, ..Purpose::default() };
@@ -64,14 +64,14 @@ impl Source {
         }
     }
 
-    pub(super) fn load_if_changed(&mut self, now: Instant, flags: &Flags, worker: &Worker) {
+    pub(crate) fn load_if_changed(&mut self, now: Instant, flags: &Flags, worker: &Worker) {
         if let Some(change) = self.loading.is_none().then(|| self.watch.poll(now)).flatten() {
             self.load(Some(change), flags, worker);
         }
     }
 
     /// Takes a load's result, and gives it back if it is to be shown in place of the `old` model.
-    pub(super) fn loaded(
+    pub(crate) fn loaded(
         &mut self,
         result: anyhow::Result<Arc<Posed>>,
         old: Option<&Loaded>,

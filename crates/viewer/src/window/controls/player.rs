@@ -5,12 +5,12 @@ use std::time::{Duration, Instant};
 use anyhow::Context;
 use nearplane_render::Scene;
 
-use super::input::Timing;
 use super::navigate::rounded;
-use super::timeline::Timeline;
 use crate::cli::flags::SceneFlags;
 use crate::contents::Contents;
 use crate::terminal::printable;
+use crate::window::input::action::Timing;
+use crate::window::overlay::timeline::Timeline;
 use crate::{series, text};
 
 /// Steps in a second: those of `render --play`.
@@ -20,7 +20,7 @@ const STEPS: f64 = 25.0;
 const LEAST_INTERVAL: Duration = Duration::from_millis(16);
 
 #[derive(Default)]
-pub(super) enum Player {
+pub(crate) enum Player {
     #[default]
     Paused,
     /// With the moment that the flags' time is for.
@@ -30,11 +30,11 @@ pub(super) enum Player {
 }
 
 impl Player {
-    pub(super) fn is_running(&self) -> bool {
+    pub(crate) fn is_running(&self) -> bool {
         !matches!(self, Self::Paused)
     }
 
-    pub(super) fn act(
+    pub(crate) fn act(
         &mut self,
         timing: Timing,
         flags: &mut SceneFlags,
@@ -69,7 +69,7 @@ impl Player {
     }
 
     /// While it plays, moves the time on if a frame is due. Tells whether it did.
-    pub(super) fn advance(&mut self, flags: &mut SceneFlags, scene: &Scene, now: Instant) -> bool {
+    pub(crate) fn advance(&mut self, flags: &mut SceneFlags, scene: &Scene, now: Instant) -> bool {
         let Self::Playing(since) = self else { return false };
         let passed = now - *since;
         match span(scene, flags) {
@@ -84,7 +84,7 @@ impl Player {
     }
 
     /// For a scene that has a clip.
-    pub(super) fn timeline(
+    pub(crate) fn timeline(
         &self,
         flags: &SceneFlags,
         (scene, contents): (&Scene, &Contents),

@@ -1,19 +1,18 @@
-//! What each action does to the flags. They are the window's whole picture, so printing them gives
-//! the command for it.
+//! The camera and the look, by rewriting their flags.
 
 use nearplane_render::{Lights, Scene, Section};
 
 use super::cutter;
-use super::input::{Action, Switch};
 use super::navigate::Navigator;
 use crate::cli::flags::{CameraFlags, Flags, LightFlags};
 use crate::cli::values::{LIGHTS, SHADINGS, name_of};
 use crate::contents::Contents;
+use crate::window::input::action::{Action, Switch};
 
 /// Applies an action, and gives a line that says what changed where the picture may not show it.
 ///
 /// `home` is the camera that the window opened with.
-pub(super) fn apply(
+pub(crate) fn apply(
     action: Action,
     flags: &mut Flags,
     home: &CameraFlags,
@@ -69,7 +68,7 @@ pub(super) fn apply(
 }
 
 /// Goes through the file's cameras, and then back to a fitted view.
-pub(super) fn next_camera(
+pub(crate) fn next_camera(
     camera: &mut CameraFlags,
     home: &CameraFlags,
     Contents { cameras, .. }: &Contents,
@@ -86,7 +85,7 @@ pub(super) fn next_camera(
 }
 
 /// Goes through the lights that would show something.
-pub(super) fn next_lights(light: &mut LightFlags, contents: &Contents) -> String {
+pub(crate) fn next_lights(light: &mut LightFlags, contents: &Contents) -> String {
     let has_sky = light.environment.is_some();
     let now = light.lights.unwrap_or(if has_sky { Lights::None } else { Lights::Studio });
     let shines = |lights| {
@@ -101,7 +100,7 @@ pub(super) fn next_lights(light: &mut LightFlags, contents: &Contents) -> String
 }
 
 /// Fixes the view and the section where they are, so that they stay when the scene's bounds change.
-pub(super) fn fix(flags: &mut Flags, scene: &Scene) -> anyhow::Result<()> {
+pub(crate) fn fix(flags: &mut Flags, scene: &Scene) -> anyhow::Result<()> {
     Navigator::new(scene, flags)?.fix();
     let plane = flags.scene.section.map(|section| section.plane(scene));
     flags.scene.section = plane.map(|(normal, offset)| Section::new(normal, offset)).transpose()?;
@@ -109,7 +108,7 @@ pub(super) fn fix(flags: &mut Flags, scene: &Scene) -> anyhow::Result<()> {
 }
 
 /// The same lens, on a camera that is fitted to the model again.
-pub(super) fn refitted(camera: &CameraFlags) -> CameraFlags {
+pub(crate) fn refitted(camera: &CameraFlags) -> CameraFlags {
     let CameraFlags { size, up, fov, ortho, intrinsics, .. } = *camera;
     CameraFlags { size, up, fov, ortho, intrinsics, ..CameraFlags::default() }
 }
@@ -122,7 +121,7 @@ mod tests {
 
     use super::*;
     use crate::window::command::tests::parse;
-    use crate::window::input::Key;
+    use crate::window::input::action::Key;
 
     /// A window on a square at z = 1.
     struct Bench(Scene, Flags, CameraFlags);

@@ -4,12 +4,12 @@ use anyhow::Context;
 use nearplane_render::glam::DVec3;
 use nearplane_render::{Scene, Section};
 
-use super::input::Cutting;
 use super::navigate::{Navigator, rounded};
 use crate::cli::flags::Flags;
+use crate::window::input::action::Cutting;
 
 /// Gives a line that says where the section is now.
-pub(super) fn apply(cutting: Cutting, flags: &mut Flags, scene: &Scene) -> anyhow::Result<String> {
+pub(crate) fn apply(cutting: Cutting, flags: &mut Flags, scene: &Scene) -> anyhow::Result<String> {
     let ([low, high], plane) = (scene.bounds(), flags.scene.section.map(|section| section.plane(scene)));
     let short = |offset: f64, normal: DVec3| rounded(offset, 10.0 * low.distance(high) * normal.length());
     let given = || plane.context("There is no section yet; P makes one");

@@ -13,26 +13,26 @@ use crate::series;
 /// Poses that stand for a clip's whole motion.
 const POSES: u32 = 24;
 
-pub(super) struct Posed {
-    pub(super) model: Arc<Loaded>,
-    pub(super) scene: Scene,
+pub(crate) struct Posed {
+    pub(crate) model: Arc<Loaded>,
+    pub(crate) scene: Scene,
     flags: SceneFlags,
     /// Whether views and the ground hold the clip's whole motion, as they do while the time runs.
-    pub(super) held: bool,
+    pub(crate) held: bool,
 }
 
 impl Posed {
     /// Of a model that was loaded with these flags.
-    pub(super) fn new(model: Loaded, flags: SceneFlags) -> Arc<Self> {
+    pub(crate) fn new(model: Loaded, flags: SceneFlags) -> Arc<Self> {
         Arc::new(Self { scene: model.scene.clone(), model: model.into(), flags, held: false })
     }
 
-    pub(super) fn parts(&self) -> (&Scene, &Contents) {
+    pub(crate) fn parts(&self) -> (&Scene, &Contents) {
         (&self.scene, &self.model.contents)
     }
 
     /// It does only what differs.
-    pub(super) fn following(self: Arc<Self>, flags: &SceneFlags, held: bool) -> anyhow::Result<Arc<Self>> {
+    pub(crate) fn following(self: Arc<Self>, flags: &SceneFlags, held: bool) -> anyhow::Result<Arc<Self>> {
         let same = SceneFlags { time: flags.time, section: flags.section, ..self.flags.clone() } == *flags;
         if same && (self.flags.time, self.held) == (flags.time, held) {
             return Ok(self);

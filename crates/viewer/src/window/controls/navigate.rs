@@ -16,7 +16,7 @@ const HIGHEST: f64 = 89.9;
 const NOTCH: f64 = 0.87;
 
 /// The view as it is now.
-pub(super) struct Navigator<'a> {
+pub(crate) struct Navigator<'a> {
     scene: &'a Scene,
     flags: &'a mut CameraFlags,
     settings: Settings,
@@ -25,7 +25,7 @@ pub(super) struct Navigator<'a> {
 }
 
 impl<'a> Navigator<'a> {
-    pub(super) fn new(scene: &'a Scene, flags: &'a mut Flags) -> anyhow::Result<Self> {
+    pub(crate) fn new(scene: &'a Scene, flags: &'a mut Flags) -> anyhow::Result<Self> {
         let settings = flags.settings()?;
         let (viewport, camera) =
             (Viewport::new(settings.size[0], settings.size[1])?, scene.camera(&settings)?);
@@ -33,7 +33,7 @@ impl<'a> Navigator<'a> {
     }
 
     /// Fixes the view where it is, if it would move to fit the `next` version of the model.
-    pub(super) fn pin(self, next: &Scene) {
+    pub(crate) fn pin(self, next: &Scene) {
         let pose = |camera: Camera| {
             (
                 camera.eye(),
@@ -47,21 +47,21 @@ impl<'a> Navigator<'a> {
     }
 
     /// Fixes the view where it is, if any of it is fitted.
-    pub(super) fn fix(self) {
+    pub(crate) fn fix(self) {
         if !self.flags.is_placed() || (self.flags.eye.is_some() && self.flags.target.is_none()) {
             self.pan(DVec2::ZERO);
         }
     }
 
     /// How far along a unit direction a drag goes. One that points at the eye is dragged up and down.
-    pub(super) fn along(&self, direction: DVec3, pixels: DVec2) -> f64 {
+    pub(crate) fn along(&self, direction: DVec3, pixels: DVec2) -> f64 {
         let [_, up, back] = self.camera.axes();
         let seen = Some(direction.reject_from_normalized(back)).filter(|seen| seen.length() > 0.3);
         let seen = seen.unwrap_or(-up * direction.dot(back).signum());
         (self.at_target_depth(pixels) - self.at_target_depth(DVec2::ZERO)).dot(seen) / seen.length_squared()
     }
 
-    pub(super) fn orbit(self, pixels: DVec2) -> anyhow::Result<()> {
+    pub(crate) fn orbit(self, pixels: DVec2) -> anyhow::Result<()> {
         let degrees = pixels * DEGREES_IN_HEIGHT / f64::from(self.viewport.height());
         let mut orbit =
             Orbit::through(self.camera.eye(), self.camera.target(), self.scene.up_axis(&self.settings.view));
@@ -73,14 +73,14 @@ impl<'a> Navigator<'a> {
     }
 
     /// What is at the target's depth follows the pointer.
-    pub(super) fn pan(self, pixels: DVec2) {
+    pub(crate) fn pan(self, pixels: DVec2) {
         let shift = self.at_target_depth(DVec2::ZERO) - self.at_target_depth(pixels);
         let (eye, target) = (self.camera.eye() + shift, self.camera.target() + shift);
         self.place(eye, target, 1.0);
     }
 
     /// What is under the pointer stays under it.
-    pub(super) fn zoom(self, notches: f64, pixel: DVec2) {
+    pub(crate) fn zoom(self, notches: f64, pixel: DVec2) {
         let (anchor, left) = (self.at_target_depth(pixel), libm::pow(NOTCH, notches));
         let target = anchor + (self.camera.target() - anchor) * left;
         let offset = self.camera.eye() - self.camera.target();
@@ -100,7 +100,7 @@ impl<'a> Navigator<'a> {
     }
 
     /// Centres on the surface at a pixel, if there is one, and turns about it from then on.
-    pub(super) fn pivot(self, pixel: DVec2) -> anyhow::Result<()> {
+    pub(crate) fn pivot(self, pixel: DVec2) -> anyhow::Result<()> {
         if let Some(Pick { point: target, .. }) =
             self.scene.pick(&self.settings, pixel.to_array().map(|at| at as u32))?
         {
@@ -150,7 +150,7 @@ impl<'a> Navigator<'a> {
 }
 
 /// To about a millionth of `scale`: far below a pixel, and short enough to read in a command.
-pub(super) fn rounded(value: f64, scale: f64) -> f64 {
+pub(crate) fn rounded(value: f64, scale: f64) -> f64 {
     let decimals = (6.0 - libm::floor(libm::log10(scale))).clamp(0.0, 300.0) as usize;
     format!("{value:.decimals$}").parse().unwrap_or(value) + 0.0
 }

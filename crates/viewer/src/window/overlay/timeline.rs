@@ -11,18 +11,18 @@ const BAR: usize = 4;
 const KNOB: usize = 14;
 
 /// All that it takes of the window's height.
-pub(super) const ROOM: usize = MARGIN + 2 * PADDING + HEIGHT + KNOB;
+pub(crate) const ROOM: usize = MARGIN + 2 * PADDING + HEIGHT + KNOB;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Timeline {
-    pub(super) label: String,
+pub(crate) struct Timeline {
+    pub(crate) label: String,
     /// How much of the clip has gone by.
-    pub(super) share: f64,
+    pub(crate) share: f64,
 }
 
 /// Where it is in a window.
 #[derive(Clone, Copy)]
-pub(super) struct Track {
+pub(crate) struct Track {
     top: usize,
     length: usize,
 }
@@ -30,24 +30,24 @@ pub(super) struct Track {
 impl Track {
     const LEFT: usize = MARGIN + PADDING;
 
-    pub(super) fn new([width, height]: [u32; 2]) -> Self {
+    pub(crate) fn new([width, height]: [u32; 2]) -> Self {
         Self {
             top: (height as usize).saturating_sub(ROOM),
             length: (width as usize).saturating_sub(2 * Self::LEFT),
         }
     }
 
-    pub(super) fn holds(self, pixel: DVec2) -> bool {
+    pub(crate) fn holds(self, pixel: DVec2) -> bool {
         pixel.y >= self.top as f64
     }
 
-    pub(super) fn share(self, pixel: DVec2) -> f64 {
+    pub(crate) fn share(self, pixel: DVec2) -> f64 {
         ((pixel.x - Self::LEFT as f64) / self.length.max(1) as f64).clamp(0.0, 1.0)
     }
 }
 
 impl Timeline {
-    pub(super) fn draw(&self, screen: &mut Frame) {
+    pub(crate) fn draw(&self, screen: &mut Frame) {
         let Track { top, length } = Track::new(screen.size());
         panel(screen, [MARGIN, top], [length + 2 * PADDING, ROOM - MARGIN], PANEL);
         text::write(screen, [Track::LEFT, top + PADDING], &text::shortened(&self.label, length / WIDTH), INK);

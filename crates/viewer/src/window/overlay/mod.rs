@@ -1,40 +1,43 @@
 //! The text over the picture, and the pixels that go to the screen.
 
+mod help;
+mod marks;
+mod paint;
+pub(super) mod timeline;
+
 use nearplane_render::Frame;
 use nearplane_render::glam::DVec2;
 
-use super::input::HELP;
-use super::marks;
-use super::paint::{INK, MARGIN, PADDING, PANEL, panel};
-use super::timeline::{self, Timeline};
 use crate::terminal::printable;
 use crate::text::{self, HEIGHT, WIDTH};
+use paint::{INK, MARGIN, PADDING, PANEL, panel};
+use timeline::Timeline;
 
 /// Messages that are shown at once; standard error has them all.
 const MOST_MESSAGES: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Tone {
+pub(crate) enum Tone {
     Plain,
     Warning,
     Error,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Overlay {
+pub(crate) struct Overlay {
     /// The status line, and what was picked.
-    pub(super) facts: Vec<String>,
-    pub(super) messages: Vec<(Tone, String)>,
-    pub(super) help: bool,
-    pub(super) timeline: Option<Timeline>,
+    pub(crate) facts: Vec<String>,
+    pub(crate) messages: Vec<(Tone, String)>,
+    pub(crate) help: bool,
+    pub(crate) timeline: Option<Timeline>,
     /// Whether the picked object is marked; and the picked points, in the window's pixels.
-    pub(super) marked: bool,
-    pub(super) points: Vec<DVec2>,
+    pub(crate) marked: bool,
+    pub(crate) points: Vec<DVec2>,
 }
 
 impl Overlay {
     /// The picture at the window's size with the text on it, as `0RGB`. `mask` is the picked object's.
-    pub(super) fn compose(
+    pub(crate) fn compose(
         &self,
         picture: &Frame,
         mask: &[bool],
@@ -61,20 +64,14 @@ impl Overlay {
         let below = block(&mut screen, MARGIN, &lines);
         if self.help {
             let rows = (size[1] as usize).saturating_sub(below + 2 * PADDING + timeline::ROOM) / HEIGHT;
-            block(&mut screen, below, &keys(rows, columns));
+            block(
+                &mut screen,
+                below,
+                &Vec::from_iter(help::lines(rows, columns).map(|line| (Tone::Plain, line))),
+            );
         }
         screen.pixels().iter().map(|&[r, g, b, _]| u32::from_be_bytes([0, r, g, b])).collect()
     }
-}
-
-/// The keys: in two columns where one would be too long for so many rows, and there is room.
-fn keys(rows: usize, columns: usize) -> Vec<(Tone, String)> {
-    let lines = Vec::from_iter(HELP.iter().map(|(keys, meaning)| format!("{keys:<21}{meaning}")));
-    let width = lines.iter().map(String::len).max().unwrap_or(0) + 2;
-    let length =
-        if lines.len() > rows && 2 * width <= columns + 2 { lines.len().div_ceil(2) } else { lines.len() };
-    let row = |k: usize| format!("{:<width$}{}", lines[k], lines.get(k + length).map_or("", |line| line));
-    (0..length).map(|k| (Tone::Plain, row(k).trim_end().into())).collect()
 }
 
 /// An opaque copy at `size`, with a chequer behind what is transparent.
