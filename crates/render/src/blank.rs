@@ -49,6 +49,7 @@ impl Shot<'_> {
             () if nearest > far => "the model is beyond the far plane",
             () if beside => "the model is outside the field of view",
             () if tiny => "the model is smaller than a pixel",
+            () if self.scene.cut_plane().is_some() => "the section leaves nothing in view",
             () if materials().all(|m| m.alpha_mode != AlphaMode::Opaque) => {
                 "the model's materials are transparent"
             }

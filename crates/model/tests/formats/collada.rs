@@ -91,6 +91,7 @@ fn shared_nodes_under_transforms_in_metres() {
     let text = file(&triangle(), &shared, nodes).replace("<up_axis>Y", r#"<unit meter="0.5"/><up_axis>Z"#);
     let asset = Asset::load(Folder::new().with("a", text).path("a")).unwrap();
     assert_eq!((asset.format, asset.up, asset.meshes.len()), (Some(Format::Collada), DVec3::Z, 1));
+    assert_eq!(asset.unit, Some(1.0));
     let model = Model::try_from(asset).unwrap();
     let expected = [[0., 0., 1.], [0., 4., 1.], [-2., 0., 1.], [3., 0., 0.], [5., 0., 0.], [3., 2., 0.]];
     positions(&model).into_iter().zip(expected).for_each(|(actual, expected)| assert_near(actual, expected));

@@ -47,6 +47,7 @@ fn items_and_components_place_one_mesh_from_another_part() {
         Folder::new().with("a", package(top.as_bytes(), &[("3D/Objects/a b.model", other.as_bytes())]));
     let asset = Asset::load(path.path("a")).unwrap();
     assert_eq!((asset.format, asset.up, asset.meshes.len()), (Some(Format::ThreeMf), DVec3::Z, 1));
+    assert_eq!(asset.unit, Some(0.001));
     let model = Model::try_from(asset).unwrap();
     let corners = [[0., 0., 2.], [10., 0., 2.], [0., 10., 2.], [5., 0., 2.], [5., 10., 2.], [-5., 0., 2.]];
     assert_eq!((positions(&model), model.objects), (corners.into(), vec!["R&D".to_owned(); 2]));

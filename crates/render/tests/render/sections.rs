@@ -109,6 +109,36 @@ fn hollows_are_left_open_and_overlaps_are_filled() {
 }
 
 #[test]
+fn cubes_that_share_faces_edges_and_corners_are_capped_where_they_are() {
+    let mut random = fastrand::Rng::with_seed(3);
+    for round in 0..60 {
+        let filled = Vec::from_iter((0..512).map(|_| random.u32(..10) < 3 + round % 7));
+        let centre = |k: usize| [k % 8, k / 8 % 8, k / 64].map(|step| step as f32 / 2.0 - 1.75);
+        let cubes = scene((0..512).filter(|&k| filled[k]).flat_map(|k| block(centre(k), 0.25, 0)).collect());
+        // The first kinds go through vertices.
+        let [a, b] = [[0.0; 2], [1.0; 2], [random.f64() - 0.5, random.f64() - 0.5]][round as usize % 3];
+        let mut settings = head_on(Shading::Unlit);
+        settings.section = Some(Section::new(DVec3::new(a, b, 1.0), 0.0).unwrap());
+        let trace = cubes.trace(&settings).unwrap();
+        for (k, (depth, face)) in
+            trace.depth().unwrap().into_iter().zip(trace.face_ids().unwrap()).enumerate()
+        {
+            let [x, y] = [(k % 40) as f64 / 10.0 - 1.95, 1.95 - (k / 40) as f64 / 10.0];
+            let z = -a * x - b * y;
+            let [below, above] = [z - 0.01, z + 0.01].map(|z| {
+                let [i, j, k] = [x, y, z].map(|at| (2.0 * at + 4.0) as usize);
+                z.abs() < 2.0 && filled[i + 8 * j + 64 * k]
+            });
+            assert!(
+                !(below && above) || (5.0 - z - f64::from(depth)).abs() < 1e-4,
+                "{round}: a hole at {x}, {y}"
+            );
+            assert!(below || above || face >= 0 || depth == 0.0, "{round}: a cap at {x}, {y}");
+        }
+    }
+}
+
+#[test]
 fn each_cap_has_its_objects_id_and_the_smaller_one_shows() {
     let blocks = [block([0.0; 3], 0.5, 0), block([0.0; 3], 1.0, 1), block([1.5, 0.0, 0.0], 0.5, 2)];
     let mut scene = scene(blocks.concat());

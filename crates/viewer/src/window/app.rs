@@ -217,8 +217,8 @@ impl App {
             (Action::Time(timing), Some(parts)) => {
                 self.player.act(timing, &mut flags.scene, parts, now)?;
                 self.inspector.points.clear();
-                // While it runs, the view is fixed once it holds the whole motion.
-                if !self.player.is_running() {
+                // While it runs, the view is fixed once it holds the whole motion. A new clip may be fitted anew.
+                if !self.player.is_running() && !matches!(timing, Timing::Clip(_)) {
                     view::fix(flags, parts.0)?;
                 }
             }

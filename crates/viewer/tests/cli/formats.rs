@@ -42,3 +42,18 @@ fn a_model_in_an_archive_is_named_by_a_path_through_it() {
     desk.expect(2, "render fixtures/two.zip/square.obj --output-format png -o fixtures/two.zip");
     assert_eq!(desk.ok("info fixtures/two.zip/parts/dot.off --json").json()["format"], "OFF");
 }
+
+#[test]
+fn info_gives_the_unit_of_formats_that_have_one() {
+    let desk = Desk::new();
+    // FBX counts in centimetres.
+    let arm = String::from_utf8(desk.read("fixtures/arm.fbx")).unwrap();
+    let inches = "GlobalSettings: {\nProperties70: {\nP: \"UnitScaleFactor\", \"double\", \"Number\", \"\",2.54\n}\n}\nObjects:";
+    desk.write("inches.fbx", arm.replacen("Objects:", inches, 1));
+    for (file, unit) in
+        [("square.obj", None), ("assets/knot.glb", Some(1.0)), ("fixtures/arm.fbx", Some(0.01))]
+    {
+        assert_eq!(desk.ok(&format!("info {file} --json")).json()["metres_per_unit"].as_f64(), unit);
+    }
+    assert!(desk.ok("info inches.fbx").text().contains("unit       1 in\n"));
+}

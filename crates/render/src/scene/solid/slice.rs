@@ -1,7 +1,12 @@
 //! Where a plane meets closed surfaces: loops, and which of them are holes in others.
 
+use std::f64::consts::PI;
+
 use super::shells::{Face, RUN, Shells};
 use crate::glam::{DVec2, DVec3, DVec4};
+
+/// Of the faces at one edge, those that are compared.
+const MOST_CHOICES: usize = 16;
 
 /// One closed line in the plane.
 pub(super) struct Loop {
@@ -53,7 +58,8 @@ fn unpaired(mut segments: Vec<Segment>) -> Vec<Segment> {
     segments.chunk_by(|a, b| key(a) == key(b)).flat_map(|same| &same[spare(same)]).copied().collect()
 }
 
-/// Follows segments from end to end, with their winding where there is a choice.
+/// Follows segments from end to end. Where solids share an edge it goes with their winding, and turns
+/// to the right, where the inside is, so that loops do not cross.
 fn loops(segments: &[Segment], crossing: impl Fn([u32; 2]) -> DVec2) -> Vec<Loop> {
     let ends = |(index, segment): (usize, &Segment)| [0, 1].map(|end| (segment.ends[end], end, index));
     let mut ends = Vec::from_iter(segments.iter().enumerate().flat_map(ends));
@@ -62,9 +68,13 @@ fn loops(segments: &[Segment], crossing: impl Fn([u32; 2]) -> DVec2) -> Vec<Loop
     for start in segments.iter().map(|segment| segment.ends[0]) {
         let (mut at, mut points, mut faces, mut lengths) = (start, Vec::new(), Vec::new(), [0.0; 2]);
         while at != start || points.is_empty() {
-            let mut here =
-                ends[ends.partition_point(|end| end.0 < at)..].iter().take_while(|end| end.0 == at);
-            let Some(&(_, end, index)) = here.find(|end| !used[end.2]) else { break };
+            let here = ends[ends.partition_point(|end| end.0 < at)..].iter().take_while(|end| end.0 == at);
+            let order = |&(_, end, index): &(_, usize, usize)| {
+                let [from, to] = [at, segments[index].ends[1 - end]].map(&crossing);
+                (end, points.last().map_or(0, |&last| leftward(from - last, to - from)))
+            };
+            let choices = here.filter(|end| !used[end.2]).take(MOST_CHOICES).copied();
+            let Some((_, end, index)) = choices.min_by_key(order) else { break };
             let (from, to) = (crossing(at), segments[index].ends[1 - end]);
             let length = from.distance(crossing(to));
             (used[index], at) = (true, to);
@@ -82,6 +92,13 @@ fn loops(segments: &[Segment], crossing: impl Fn([u32; 2]) -> DVec2) -> Vec<Loop
         }
     }
     loops
+}
+
+/// Rises from a sharp turn to the right to one to the left. Going back along a wall comes last.
+fn leftward(before: DVec2, after: DVec2) -> i32 {
+    const STEPS: f64 = 1e5;
+    let angle = libm::atan2(before.perp_dot(after), before.dot(after));
+    ((angle / PI * STEPS + STEPS).round() as i32 - 1).rem_euclid(2 * STEPS as i32)
 }
 
 /// A loop is a hole in the smallest one around it, unless that is a hole too, or they run the same way.
