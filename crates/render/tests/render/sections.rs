@@ -125,15 +125,15 @@ fn cubes_that_share_faces_edges_and_corners_are_capped_where_they_are() {
         {
             let [x, y] = [(k % 40) as f64 / 10.0 - 1.95, 1.95 - (k / 40) as f64 / 10.0];
             let z = -a * x - b * y;
-            let [below, above] = [z - 0.01, z + 0.01].map(|z| {
+            let [cell, other] = [z - 0.01, z + 0.01].map(|z| {
                 let [i, j, k] = [x, y, z].map(|at| (2.0 * at + 4.0) as usize);
-                z.abs() < 2.0 && filled[i + 8 * j + 64 * k]
+                (z.abs() < 2.0).then_some(i + 8 * j + 64 * k)
             });
-            assert!(
-                !(below && above) || (5.0 - z - f64::from(depth)).abs() < 1e-4,
-                "{round}: a hole at {x}, {y}"
-            );
-            assert!(below || above || face >= 0 || depth == 0.0, "{round}: a cap at {x}, {y}");
+            // On the line between two cubes' caps, a pixel belongs to neither.
+            if cell == other {
+                let is_cap = face < 0 && (5.0 - z - f64::from(depth)).abs() < 1e-4;
+                assert_eq!(is_cap, cell.is_some_and(|cell| filled[cell]), "{round}: {x}, {y}");
+            }
         }
     }
 }
