@@ -2,6 +2,7 @@
 
 use nearplane_model::{Asset, LoadOptions};
 
+#[cfg(unix)]
 use crate::gltf_builder::*;
 use crate::support::*;
 

@@ -2,7 +2,9 @@
 
 use std::process::Stdio;
 
-use crate::support::{Desk, SQUARE};
+use crate::support::Desk;
+#[cfg(unix)]
+use crate::support::SQUARE;
 
 #[test]
 fn bad_arguments_exit_2_and_name_the_cause() {

@@ -3,7 +3,9 @@
 use nearplane_render::{Frame, Tolerance};
 use png::{BitDepth, ColorType};
 
-use crate::support::{Desk, SQUARE};
+use crate::support::Desk;
+#[cfg(unix)]
+use crate::support::SQUARE;
 
 /// The square covers 10 by 10 pixels, in sRGB 204 grey.
 const RENDER: &str =

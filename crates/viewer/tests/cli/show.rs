@@ -2,7 +2,9 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use crate::support::{Desk, SQUARE};
+use crate::support::Desk;
+#[cfg(unix)]
+use crate::support::SQUARE;
 
 fn between<'a>(text: &'a str, start: &str, end: &str) -> &'a str {
     text.split_once(start).unwrap().1.split_once(end).unwrap().0
