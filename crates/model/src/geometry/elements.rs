@@ -1,6 +1,7 @@
 //! A file's own faces, polylines or lists of points, and the primitives that they become.
 
 use std::iter::repeat_n;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
@@ -35,10 +36,25 @@ impl Elements {
     /// Notes the next element, which has enough corners for a primitive. The caller adds those.
     #[inline]
     pub(crate) fn push(&mut self, size: u32, number: u32) {
-        if size != self.usual || number != self.count || !self.sizes.is_empty() || !self.numbers.is_empty() {
+        if !self.is_usual(size, number) {
             self.list(size, number);
         }
         self.count += 1;
+    }
+
+    /// The same for several of one size.
+    pub(crate) fn push_run(&mut self, size: u32, numbers: Range<u32>) {
+        if self.is_usual(size, numbers.start) {
+            self.count += numbers.len() as u32;
+        } else {
+            numbers.for_each(|number| self.push(size, number));
+        }
+    }
+
+    /// Whether the next element needs no entry in a list.
+    #[inline]
+    fn is_usual(&self, size: u32, number: u32) -> bool {
+        size == self.usual && number == self.count && self.sizes.is_empty() && self.numbers.is_empty()
     }
 
     fn list(&mut self, size: u32, number: u32) {

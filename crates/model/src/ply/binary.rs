@@ -10,7 +10,7 @@ use super::record::Record;
 use crate::error::Result;
 
 /// `source` begins at this `offset` in the file.
-pub(super) fn read(header: &Header, source: impl Read, offset: u64, big_endian: bool) -> Result<Body> {
+pub(super) fn read(header: &Header, source: impl Read + Send, offset: u64, big_endian: bool) -> Result<Body> {
     let mut gatherer = Gatherer::new(header)?;
     let mut values = Values { source: BufReader::with_capacity(256 << 10, source), offset, big_endian };
     let read = values.read_all(&mut gatherer);
@@ -26,26 +26,34 @@ struct Values<R> {
     big_endian: bool,
 }
 
-impl<R: Read> Values<R> {
-    /// Whatever the quick ways stop at, such as the end of the buffer, is read value by value.
+impl<R: Read + Send> Values<R> {
     fn read_all(&mut self, gatherer: &mut Gatherer) -> Result<()> {
-        while let Some((element, mut left)) = gatherer.next() {
-            let (mut record, padding, layout) =
-                (Record::default(), plain_padding(element), Layout::of(element));
-            while left > 0 {
-                let (buffer, most) = (self.source.buffer(), left as usize - 1);
-                let (count, bytes) = match (padding, &layout) {
-                    (Some(padding), _) => plain_faces(buffer, padding, most, self.big_endian, gatherer)?,
-                    (_, Some(layout)) => layout.read(buffer, most, self.big_endian, gatherer),
-                    _ => (0, 0),
-                };
-                self.source.consume(bytes);
-                self.offset += bytes as u64;
-
-                record.read(element, |scalar, slot| self.next(scalar, slot))?;
-                gatherer.add(&record)?;
-                left -= count as u64 + 1;
+        while let Some((element, count)) = gatherer.next() {
+            if element.name == b"vertex" {
+                gatherer.readying_faces(|gatherer| self.read_element(element, count, gatherer))?;
+            } else {
+                self.read_element(element, count, gatherer)?;
             }
+        }
+        Ok(())
+    }
+
+    /// Whatever the quick ways stop at, such as the end of the buffer, is read value by value.
+    fn read_element(&mut self, element: &Element, mut left: u64, gatherer: &mut Gatherer) -> Result<()> {
+        let (mut record, padding, layout) = (Record::default(), plain_padding(element), Layout::of(element));
+        while left > 0 {
+            let (buffer, most) = (self.source.buffer(), left as usize - 1);
+            let (count, bytes) = match (padding, &layout) {
+                (Some(padding), _) => plain_faces(buffer, padding, most, self.big_endian, gatherer)?,
+                (_, Some(layout)) => layout.read(buffer, most, self.big_endian, gatherer),
+                _ => (0, 0),
+            };
+            self.source.consume(bytes);
+            self.offset += bytes as u64;
+
+            record.read(element, |scalar, slot| self.next(scalar, slot))?;
+            gatherer.add(&record)?;
+            left -= count as u64 + 1;
         }
         Ok(())
     }

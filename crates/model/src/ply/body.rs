@@ -102,6 +102,17 @@ impl<'a> Gatherer<'a> {
         }
     }
 
+    /// Does `work`, which adds no face. Another thread meanwhile touches the memory that the faces will fill,
+    /// which takes as long as reading them.
+    pub(super) fn readying_faces<T: Send>(&mut self, work: impl FnOnce(&mut Self) -> T + Send) -> T {
+        let mut corners = std::mem::take(&mut self.body.faces.polygons.corners);
+        let length = corners.len();
+        let (result, ()) = rayon::join(|| work(self), || corners.resize(corners.capacity(), u32::MAX));
+        corners.truncate(length);
+        self.body.faces.polygons.corners = corners;
+        result
+    }
+
     /// The element that the next record is of, and how many it has left.
     #[inline]
     pub(super) fn next(&self) -> Option<(&'a Element, u64)> {
@@ -160,7 +171,7 @@ impl<'a> Gatherer<'a> {
     /// As `add`, for faces that are nothing but `size` vertices each, three or more and all in range.
     pub(super) fn add_plain_faces(&mut self, size: usize, corners: &[u32]) -> Result<()> {
         let (count, polygons) = (corners.len() / size, &mut self.body.faces.polygons);
-        (0..count as u32).for_each(|k| polygons.push(size as u32, self.faces.saturating_add(k)));
+        polygons.push_run(size as u32, self.faces..self.faces.saturating_add(count as u32));
         polygons.corners.extend(corners);
         self.faces = self.faces.saturating_add(count as u32);
         self.pass(count as u64);

@@ -55,7 +55,8 @@ pub(super) fn read(mut file: File, head: &[u8], warn: impl FnOnce(String)) -> Re
 #[inline]
 fn corners(record: &Record) -> [[f32; 3]; 3] {
     let numbers = record.as_chunks().0;
-    [3, 6, 9].map(|first| [0, 1, 2].map(|k| f32::from_le_bytes(numbers[first + k])))
+    let at = |k: usize| f32::from_le_bytes(numbers[k]);
+    [[at(3), at(4), at(5)], [at(6), at(7), at(8)], [at(9), at(10), at(11)]]
 }
 
 /// How many triangles to read. Writers leave the count blank, stale or cut to 16 bits, so the

@@ -149,8 +149,17 @@ impl Atlas {
     ) -> Result<Vec<u32>, Error> {
         let ([from_width, from_height], [width, height]) =
             (self.level_size(level - 1), self.level_size(level));
-        let columns: Vec<_> = (0..width).map(|x| taps(x, from_width)).collect();
         let mut smaller = self.zeros(width * height)?;
+        if (from_width, from_height) == (2 * width, 2 * height) {
+            let rows = smaller.par_chunks_mut(width).zip(source.par_chunks(2 * from_width)).with_min_len(32);
+            rows.for_each_init(Vec::new, |packed, (row, above)| {
+                packed.clear();
+                packed.extend(above.iter().map(|&value| pack(value)));
+                if squared { quarter::<true>(packed, row) } else { quarter::<false>(packed, row) }
+            });
+            return Ok(smaller);
+        }
+        let columns: Vec<_> = (0..width).map(|x| taps(x, from_width)).collect();
         let scratch = || (Vec::new(), [(); 3].map(|()| vec![0.0; from_width + 3]));
         smaller.par_chunks_mut(width).enumerate().with_min_len(32).for_each_init(
             scratch,
@@ -163,8 +172,7 @@ impl Atlas {
                     );
                     for (sums, shift) in sums.iter_mut().zip([0, 10, 20]) {
                         for (sum, texel) in sums.iter_mut().zip(&*packed) {
-                            let value = (texel >> shift & 1023) as i32 as f32;
-                            *sum += weight * if squared { value * value } else { value };
+                            *sum += weight * light(texel >> shift, squared);
                         }
                     }
                 }
@@ -174,15 +182,38 @@ impl Atlas {
                         row.iter_mut().zip(&columns).zip(pairs.iter().zip(&pairs[1..]))
                     {
                         let mean = pair[0] * weights[0] + pair[1] * weights[1] + next[0] * weights[2];
-                        // Adding 2²³ leaves the rounded value in the low bits.
-                        *texel |= ((if squared { mean.sqrt() } else { mean } + 8_388_608.0).to_bits() & 1023)
-                            << shift;
+                        *texel |= stored(mean, squared) << shift;
                     }
                 }
             },
         );
         Ok(smaller)
     }
+}
+
+/// The mean of each four texels in two rows. Most levels are even, and need no weights.
+fn quarter<const SQUARED: bool>(rows: &[u32], means: &mut [u32]) {
+    let (upper, lower) = rows.as_chunks::<2>().0.split_at(means.len());
+    for (mean, (&[a, b], &[c, d])) in means.iter_mut().zip(upper.iter().zip(lower)) {
+        let [red, green, blue] = each!(shift in 0 10 20 => {
+            let of = |texel: u32| light(texel >> shift, SQUARED);
+            stored((of(a) + of(b) + of(c) + of(d)) * 0.25, SQUARED) << shift
+        });
+        *mean = red | green | blue;
+    }
+}
+
+/// The channel in the low bits, in linear light.
+#[inline]
+fn light(bits: u32, squared: bool) -> f32 {
+    let value = (bits & 1023) as i32 as f32;
+    if squared { value * value } else { value }
+}
+
+/// The way back. Adding 2²³ leaves the rounded value in the low bits.
+#[inline]
+fn stored(light: f32, squared: bool) -> u32 {
+    (if squared { light.sqrt() } else { light } + 8_388_608.0).to_bits() & 1023
 }
 
 /// The shares of texels `2 index` to `2 index + 2` in a texel of the next level.

@@ -25,8 +25,9 @@ impl Runs {
     /// The largest `value` over the points, which must be a convex function.
     pub(super) fn largest(&self, points: &[[f32; 3]], value: impl Fn(Vec3) -> f32 + Sync) -> f64 {
         let bound = |[low, high]: &[Vec3; 2]| {
-            let corner = |k: usize| Vec3::from([0, 1, 2].map(|axis| [low, high][k >> axis & 1][axis]));
-            if low.x <= high.x { (0..8).map(|k| value(corner(k))).fold(f32::MIN, f32::max) } else { f32::MIN }
+            let edge = |y: f32, z: f32| value(Vec3::new(low.x, y, z)).max(value(Vec3::new(high.x, y, z)));
+            let side = |z: f32| edge(low.y, z).max(edge(high.y, z));
+            if low.x <= high.x { side(low.z).max(side(high.z)) } else { f32::MIN }
         };
         let exact = |run: usize| {
             points.iter().skip(run * RUN).take(RUN).map(|&point| value(point.into())).fold(f32::MIN, f32::max)
