@@ -190,6 +190,19 @@ fn a_clip_plays_by_the_clock_under_a_still_camera_and_c_stops_it() {
 }
 
 #[test]
+fn a_slow_clip_plays_in_drafts_and_pauses_in_full() {
+    let mut session = Session::of_asset("manta.glb", "");
+    session.app.pacer.finished(Quality::Full, Duration::from_secs(1));
+    session.app.pacer.finished(Quality::Draft(1), Duration::from_secs(1));
+    session.app.act(Key::Space.action().unwrap(), session.now);
+    session.now += Duration::from_millis(100);
+    session.app.work(session.now, Duration::from_secs(60));
+    assert_eq!(session.frame().size(), [32, 24]);
+    session.press(&[Key::Space]);
+    session.assert_command_gives_the_picture();
+}
+
+#[test]
 fn keys_go_round_the_cameras_and_the_lights() {
     for (asset, key, flag) in [("manta.glb", 'v', "--file-camera=diver"), ("knot.glb", 'l', "--lights=file")]
     {
