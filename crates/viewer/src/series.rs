@@ -87,14 +87,18 @@ pub(crate) fn spread([start, end]: [f64; 2], frames: u32) -> Vec<f64> {
         .collect()
 }
 
+/// The number of a span's last frame. Keys are f32, so the last may fall just short of its frame.
+pub(crate) fn last_frame([start, end]: [f64; 2], fps: f64) -> f64 {
+    ((end - start) * fps + 0.01).floor()
+}
+
 /// The times of `--play`: `--frames` of them, or one every `--fps`th of a second.
 pub(crate) fn times(scene: &Scene, series: SeriesFlags, flags: &Flags) -> anyhow::Result<Vec<f64>> {
     let [start, end] = span(scene, flags.scene.animation.as_deref())?.unwrap_or_default();
     if let Some(frames) = series.frames {
         return Ok(spread([start, end], frames));
     }
-    // Keys are f32, so the last may fall just short of its frame.
-    let last = ((end - start) * f64::from(series.fps) + 0.01).floor();
+    let last = last_frame([start, end], series.fps.into());
     ensure!(
         last < MOST_FRAMES.into(),
         "the clip lasts {} s, which is over {MOST_FRAMES} frames; give --frames",

@@ -50,7 +50,7 @@ impl Player {
                 (start + share * (end - start), if held { Self::Seeking } else { Self::Paused })
             }
             (Timing::Step(by), _) => {
-                let frames = ((end - start) * STEPS + 0.01).floor() + 1.0;
+                let frames = series::last_frame([start, end], STEPS) + 1.0;
                 let frame = (((time - start) * STEPS).round() + f64::from(by)).rem_euclid(frames);
                 (start + frame / STEPS, Self::Paused)
             }
